@@ -1,0 +1,1 @@
+"""Monte Carlo experiments: what the Snakemake workflow calls. Not a public interface."""
