@@ -1,1 +1,27 @@
-"""Divergences between two samples."""
+"""How different are two samples? Divergences with standard errors, intervals and a p-value."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from knndiv.api import compare, estimate
+    from knndiv.results import Comparison, Estimate
+
+    __version__: str
+
+__all__ = ["Comparison", "Estimate", "__version__", "compare", "estimate"]
+
+_MODULE_OF = {"compare": "api", "estimate": "api", "Comparison": "results", "Estimate": "results"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `knndiv --help` and pipeline jobs do not wait for scikit-learn.
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in _MODULE_OF:
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
