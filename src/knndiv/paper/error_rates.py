@@ -1,0 +1,65 @@
+"""Held-out error rates of k-NN classifiers that are trained on subsamples."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from knndiv.neighbours import NeighbourIndex
+
+# Neighbours held at one time, which bounds the memory at any N.
+NEIGHBOURS_AT_ONCE = 2**23
+
+
+def subsample_sizes(fractions: ArrayLike, n: int) -> NDArray[np.int_]:
+    """M = round(l·n), with halves going to the even number."""
+    return np.rint(np.asarray(fractions) * n).astype(int)
+
+
+def usable_k(k: ArrayLike, size: ArrayLike) -> NDArray[np.int_]:
+    """k, or the largest odd number of neighbours that a subsample of this size has."""
+    size = np.asarray(size)
+    return np.minimum(k, size - 1 + size % 2)
+
+
+def draw_subsamples(n: int, sizes: ArrayLike, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """A row of n flags for each size, each drawn on its own and without replacement."""
+    sizes = np.asarray(sizes)
+    members = np.zeros((len(sizes), n), bool)
+    for flags, size in zip(members, sizes, strict=True):
+        flags[rng.choice(n, size, replace=False)] = True
+    return members
+
+
+def query_blocks(count: int, neighbours_each: int) -> Iterator[slice]:
+    """Runs of queries whose neighbours fit in memory together."""
+    step = max(1, NEIGHBOURS_AT_ONCE // neighbours_each)
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def error_rates(
+    train: NDArray[np.float64],
+    train_labels: NDArray[np.bool_],
+    test: NDArray[np.float64],
+    test_labels: NDArray[np.bool_],
+    members: NDArray[np.bool_],
+    ks: Sequence[int],
+) -> NDArray[np.float64]:
+    """The share of test points that each subsample's k-NN vote gets wrong: (subsample, k)."""
+    sizes = members.sum(axis=1)
+    if sizes.min() == 0:
+        raise ValueError("a subsample is empty: use more points, or larger fractions")
+    voters = usable_k(ks, sizes[:, None])
+    subsample = np.arange(len(members))[:, None]
+    index = NeighbourIndex(train)
+    errors = np.zeros(voters.shape, int)
+    for block in query_blocks(len(test), len(members) * max(ks)):
+        neighbours = index.nearest_in_subsets(test[block], members, max(ks))
+        # With the queries last, each step below works on long rows.
+        wrong = train_labels.take(neighbours).transpose(2, 1, 0) != test_labels[block]
+        wrong_votes = wrong.astype(np.int16, order="C")
+        for rank in range(1, len(wrong_votes)):
+            wrong_votes[rank] += wrong_votes[rank - 1]
+        majority = (voters // 2 + 1).astype(np.int16)[..., None]
+        errors += np.count_nonzero(wrong_votes[voters - 1, subsample] >= majority, axis=-1)
+    return errors / len(test)

@@ -1,0 +1,31 @@
+"""The k-NN density plug-in for H², from the formula that the ITE toolbox uses."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knndiv.neighbours import nearest
+
+
+def plugin_terms(x0: NDArray[np.float64], x1: NDArray[np.float64], k: int) -> NDArray[np.float64]:
+    """A term for each row of x0; their mean estimates the Bhattacharyya coefficient.
+
+    The term is Γ(k)² / (Γ(k+½)·Γ(k−½)) · √((n−1)/m) · (ρ/ν)^(d/2), where ρ and ν are the distances
+    to the k-th neighbour in the rest of x0 and in x1. It is not finite where ν is 0.
+    """
+    (n, d), m = x0.shape, len(x1)
+    if n <= k or m < k:
+        raise ValueError(f"the plug-in with k = {k} needs more than {k} rows in each sample")
+    # A point is one of its own neighbours, hence k + 1.
+    rho_squared = ((x0 - x0[nearest(x0, x0, k + 1)[:, -1]]) ** 2).sum(axis=1)
+    nu_squared = ((x0 - x1[nearest(x1, x0, k)[:, -1]]) ** 2).sum(axis=1)
+    log_constant = 2 * math.lgamma(k) - math.lgamma(k + 0.5) - math.lgamma(k - 0.5)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        log_ratio = d / 4 * (np.log(rho_squared) - np.log(nu_squared))
+        return np.exp(log_constant + 0.5 * math.log((n - 1) / m) + log_ratio)
+
+
+def signed_plugin(x0: NDArray[np.float64], x1: NDArray[np.float64], k: int) -> float:
+    """1 − BC. It can be negative; ITE reports its absolute value as H²."""
+    return float(1 - plugin_terms(x0, x1, k).mean())

@@ -1,0 +1,80 @@
+"""Ensemble weights over subsample sizes, which cancel the slow terms of the bias."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+def bias_orders(d: int) -> NDArray[np.int_]:
+    """The paper's J: the j whose bias term N^(−j/d) fades more slowly than N^(−1/2)."""
+    return np.arange(2, math.ceil(d / 2))
+
+
+def _bias_terms(fractions: ArrayLike, d: int) -> NDArray[np.float64]:
+    """l^(−j/d), with a row for each j in J and a column for each fraction l."""
+    return np.asarray(fractions, dtype=float) ** (-bias_orders(d)[:, None] / d)
+
+
+def exact_weights(fractions: ArrayLike, d: int) -> NDArray[np.float64]:
+    """The shortest weights that sum to 1 and cancel every term in J."""
+    import cvxpy as cp
+
+    terms = _bias_terms(fractions, d)
+    system = np.vstack([np.ones(terms.shape[1]), terms])
+    if np.linalg.matrix_rank(system, rtol=1e-12) < len(system):
+        raise ValueError(
+            f"{terms.shape[1]} fractions cannot cancel the {len(terms)} bias terms of d = {d}:"
+            " use more fractions, spread wider, or the relaxed weights"
+        )
+    # The rows are nearly parallel. The same constraints in an orthonormal basis, on weights of
+    # unit size, are a problem that the solver can meet to full precision.
+    orthonormal, triangle = np.linalg.qr(system.T)
+    target = np.linalg.solve(triangle.T, np.eye(len(system))[0])
+    size = np.linalg.norm(target)
+    w = cp.Variable(terms.shape[1])
+    _solve(cp.Problem(cp.Minimize(cp.sum_squares(w)), [orthonormal.T @ w == target / size]))
+    return size * np.asarray(w.value)
+
+
+def relaxed_weights(
+    fractions: ArrayLike, d: int, n: int, lam: float, *, two_sided: bool = True
+) -> NDArray[np.float64]:
+    """Minimise ε, with Σw = 1, ‖w‖² ≤ λε and |Σ w·l^(−j/d)| ≤ ε·n^(j/d − 1/2) for j in J.
+
+    `two_sided=False` drops the absolute value, as the paper prints it.
+    """
+    import cvxpy as cp
+
+    terms = _bias_terms(fractions, d) * n ** (0.5 - bias_orders(d)[:, None] / d)
+    count = terms.shape[1]
+    uniform = np.full(count, 1 / count)
+    # No weights are shorter than the uniform ones, so they are best if their bias is in bounds.
+    if (terms @ uniform <= 1 / (count * lam)).all():
+        return uniform
+    w, epsilon = cp.Variable(count), cp.Variable()
+    bias = cp.abs(terms @ w) if two_sided else terms @ w
+    constraints = [cp.sum(w) == 1, cp.sum_squares(w) <= lam * epsilon, bias <= epsilon]
+    _solve(cp.Problem(cp.Minimize(epsilon), constraints))
+    return np.asarray(w.value)
+
+
+def _solve(problem: Any) -> None:
+    import cvxpy as cp
+
+    try:
+        problem.solve(solver=cp.CLARABEL)
+        status = problem.status
+    except cp.SolverError:
+        status = "solver error"
+    if status != cp.OPTIMAL:
+        raise ValueError(
+            f"the ensemble weights could not be solved ({status}): try a λ nearer to 1,"
+            " or fractions that are spread wider"
+        )
+
+
+def combine(rates: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Φ_k = Σ w_l·R_k(l), from rates whose last two axes are (subsample, k)."""
+    return (rates * weights[:, None]).sum(axis=-2)
