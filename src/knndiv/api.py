@@ -1,0 +1,124 @@
+"""`estimate` and `compare`: check the input, then hand it to the chosen method."""
+
+from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from knndiv.auto.crossfit import cross_fit
+from knndiv.auto.pool import pool_samples
+from knndiv.auto.readout import read_out
+from knndiv.auto.significance import combine_p_values, held_out_p_value, permutation_p_value
+from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve, resolve_all
+from knndiv.inputs import as_samples
+from knndiv.results import Comparison, Estimate
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+DEFAULT_FUNCTIONALS = {
+    "auto": tuple(NAMED),
+    "paper": tuple(name for name in NAMED if name != "kl"),
+    "plugin": ("hellinger2", "bhattacharyya"),
+}
+
+
+def estimate(
+    x0: ArrayLike,
+    x1: ArrayLike,
+    functional: str | PosteriorFunction = "hellinger2",
+    *,
+    method: str = "auto",
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> Estimate:
+    """Estimate one divergence between the distributions f0 of `x0` and f1 of `x1`.
+
+    Args:
+        x0, x1: Samples with a row for each observation. DataFrames are matched by column name.
+        functional: "hellinger2", "total_variation", "jensen_shannon", "kl" (of f0 from f1),
+            "bhattacharyya", "henze_penrose", "bayes_error" (with equal priors), a Rényi divergence
+            such as "renyi_0.5", or a function g of an array of η = f1 / (f0 + f1), whose mean
+            under (f0 + f1) / 2 is wanted.
+        method: "auto" is the accurate one. "paper" is the k-NN ensemble of Wisler, Moon and
+            Berisha, and "plugin" the k-NN density plug-in.
+        rng: A seed or a generator. The same seed gives the same answer for any `n_jobs`.
+        n_jobs: The number of threads. None and -1 use every core.
+
+    Raises:
+        ValueError: For bad input, with its cause and cure.
+    """
+    wanted = resolve(functional)
+    return _run(x0, x1, [wanted], method, rng, n_jobs, test=False).estimates[wanted.name]
+
+
+def compare(
+    x0: ArrayLike,
+    x1: ArrayLike,
+    *,
+    functionals: Iterable[str | PosteriorFunction] | None = None,
+    method: str = "auto",
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> Comparison:
+    """Estimate several divergences from one fit, and test whether the distributions are the same.
+
+    `functionals` defaults to every named one that the method can give. The other arguments are
+    those of `estimate`, which returns the same values for the same seed.
+    """
+    _check_method(method)
+    wanted = resolve_all(DEFAULT_FUNCTIONALS[method] if functionals is None else functionals)
+    return _run(x0, x1, wanted, method, rng, n_jobs, test=True)
+
+
+def _run(
+    x0: ArrayLike,
+    x1: ArrayLike,
+    wanted: list[Functional],
+    method: str,
+    rng: Seed,
+    n_jobs: int | None,
+    *,
+    test: bool,
+) -> Comparison:
+    _check_method(method)
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be a number of threads, or -1 for all, not {n_jobs!r}.")
+    fit_rng, test_rng = _generators(rng)
+    first, second = as_samples(x0, x1)
+    # Sums in a threaded BLAS depend on the number of threads, and so would the answer.
+    with threadpool_limits(1):
+        pool = pool_samples(first, second)
+        if method == "auto":
+            del first, second
+            fit = cross_fit(pool, fit_rng, n_jobs or -1)
+            estimates = read_out(fit, wanted)
+        else:
+            from knndiv import classic
+
+            if method == "paper":
+                estimates = classic.paper_estimates(first, second, wanted, fit_rng)
+            else:
+                estimates = classic.plugin_estimates(first, second, wanted)
+        p_value = permutation_p_value(pool.scores, pool.labels, test_rng) if test else 1.0
+    if test and method == "auto":
+        p_value = combine_p_values(p_value, held_out_p_value(fit.ratios, pool.labels, fit.folds))
+    warnings = dict.fromkeys(sentence for each in estimates for sentence in each.warnings)
+    return Comparison({each.functional: each for each in estimates}, p_value, tuple(warnings))
+
+
+def _check_method(method: str) -> None:
+    if method not in tuple(DEFAULT_FUNCTIONALS):
+        raise ValueError(f"Unknown method {method!r}. Choose 'auto', 'paper' or 'plugin'.")
+
+
+def _generators(rng: Seed) -> list[np.random.Generator]:
+    """One stream for the fit and one for the test, so that neither changes the other."""
+    try:
+        entropy = np.random.default_rng(rng).integers(2**63)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"rng must be a non-negative integer, a numpy Generator or None, not {rng!r}."
+        ) from error
+    return np.random.default_rng(entropy).spawn(2)

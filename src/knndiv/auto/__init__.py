@@ -1,0 +1,1 @@
+"""The default estimator, built on a cross-fitted and stacked log density ratio."""

@@ -1,0 +1,93 @@
+"""Log density ratios of one Student-t (in the limit, Gaussian) distribution for each sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+DEGREES = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 16, 25, 50, 1e4])
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    mean: np.ndarray
+    scatter: np.ndarray
+
+    def distances(self, x: np.ndarray) -> tuple[np.ndarray, float]:
+        """Squared Mahalanobis distances, and the log determinant of the scatter."""
+        root = np.linalg.cholesky(self.scatter)
+        white = (x - self.mean) @ np.linalg.inv(root).T.astype(np.float32)
+        return np.einsum("ij,ij->i", white, white), 2 * np.log(root.diagonal()).sum()
+
+    def log_density(self, x: np.ndarray, degrees: float) -> np.ndarray:
+        distances, log_determinant = self.distances(x)
+        return student_log_density(distances, degrees, x.shape[1]) - log_determinant / 2
+
+
+def student_log_density(distances: np.ndarray, degrees: np.ndarray | float, d: int) -> np.ndarray:
+    """Of the standard d-variate t distribution, at these squared radii."""
+    constant = gammaln((degrees + d) / 2) - gammaln(degrees / 2) - d / 2 * np.log(np.pi * degrees)
+    return constant - (degrees + d) / 2 * np.log1p(distances / np.float64(degrees))
+
+
+def elliptical_ratios(
+    x: np.ndarray,
+    labels: np.ndarray,
+    weights: np.ndarray,
+    queries: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Three ratios: the shapes are the same, the same but for size, or free.
+
+    A blend of them shrinks the difference of the shapes, by as much as the stack finds best.
+    """
+    d = x.shape[1]
+    samples = [(x[labels == label], weights[labels == label]) for label in (0, 1)]
+    ellipses, degrees = zip(*(_fit_student(*sample) for sample in samples), strict=True)
+    sizes = np.bincount(labels, weights)
+    shared = np.average([ellipse.scatter for ellipse in ellipses], axis=0, weights=sizes)
+    precision = np.linalg.inv(shared)
+    shared_degrees = 1 / np.average(1 / np.array(degrees), weights=sizes)
+
+    def log_densities(ellipse: Ellipse, degrees: float, size: float) -> np.ndarray:
+        resized = shared * np.sum(precision * ellipse.scatter) / d
+        own = (size * ellipse.scatter + d * resized) / (size + d)
+        models = ((shared, shared_degrees), (resized, degrees), (own, degrees))
+        return np.column_stack(
+            [Ellipse(ellipse.mean, scatter).log_density(queries, nu) for scatter, nu in models]
+        )
+
+    first, second = map(log_densities, ellipses, degrees, sizes)
+    return second - first
+
+
+def _fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
+    d = x.shape[1]
+    pull = weights
+    for _ in range(5):
+        ellipse = _weighted_ellipse(x, pull)
+        distances = ellipse.distances(x)[0]
+        degrees = DEGREES[np.argmax(student_log_density(distances, DEGREES[:, None], d) @ weights)]
+        if degrees == DEGREES[-1]:
+            break
+        pull = weights * (degrees + d) / (degrees + distances)
+    return ellipse, degrees
+
+
+def _weighted_ellipse(x: np.ndarray, weights: np.ndarray) -> Ellipse:
+    """The mean and the covariance, with correlations shrunk by their share of noise."""
+    share = (weights / weights.sum()).astype(np.float32)
+    mean = share @ x
+    scaled = (x - mean) * np.sqrt(share)[:, None]
+    scatter = (scaled.T @ scaled).astype(float)
+    variances = scatter.diagonal() + 1e-5
+    d = len(mean)
+    signal = np.sum(scatter**2 / np.outer(variances, variances)) - np.sum(
+        (scatter.diagonal() / variances) ** 2
+    )
+    shrinkage = np.clip(d * (d - 1) * (share @ share) / max(signal, 1e-12), 1e-5, 1)
+    # Shrinking a thin direction would blur it, so it is done only as far as rows are scarce.
+    shrinkage = max(shrinkage * min(1, (10 * d / len(x)) ** 2 + (shrinkage > 0.5)), 1e-5)
+    return Ellipse(
+        mean, (1 - shrinkage) * scatter + shrinkage * np.diag(variances) + 1e-6 * np.eye(d)
+    )
