@@ -1,0 +1,182 @@
+"""The pairs of distributions in the benchmark, and their true divergences.
+
+The default estimator was developed on the groups "core" and "further". It was first run on the
+group "held_out" after its design was fixed.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from scipy import stats
+from scipy.special import expit
+
+from knndiv import functionals
+from knndiv.experiments.accuracy import warps
+from knndiv.experiments.accuracy.distributions import (
+    Density,
+    Independent,
+    Joint,
+    Mixture,
+    Shell,
+    Tilted,
+    Volatile,
+    ZeroInflated,
+)
+from knndiv.experiments.scenarios import Gaussian
+
+TRUTH_BATCHES = 20
+TRUTH_BATCH_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Family:
+    """Samples of f0 and f1, passed through maps that leave every divergence as it is."""
+
+    group: str
+    f0: Density
+    f1: Density
+    maps: tuple[warps.Warp, ...] = ()
+    sizes: tuple[int, int] = (2000, 2000)
+
+    def draw(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        x = np.vstack([self.f0.sample(self.sizes[0], rng), self.f1.sample(self.sizes[1], rng)])
+        for warp in self.maps:
+            x = warp(x, rng)
+        return x[: self.sizes[0]], x[self.sizes[0] :]
+
+    def log_ratio(self, x: np.ndarray) -> np.ndarray:
+        """log(f1 / f0) at points that have not been through the maps."""
+        return self.f1.log_density(x) - self.f0.log_density(x)
+
+    def truths(self) -> dict[str, float]:
+        """By Monte Carlo, with a standard error under 0.0005, or about 0.2% for KL."""
+        rng = np.random.default_rng(0)
+        batches = [f.sample for f in (self.f0, self.f1)] * TRUTH_BATCHES
+        eta = expit([self.log_ratio(sample(TRUTH_BATCH_ROWS, rng)) for sample in batches])
+        names = ("hellinger2", "total_variation", "kl")
+        return {name: float(functionals.NAMED[name].g(eta).mean()) for name in names}
+
+
+def _normal(mean: np.ndarray, covariance: np.ndarray | float = 1.0) -> Joint:
+    return Joint(stats.multivariate_normal(mean, covariance))
+
+
+def _student(mean: np.ndarray, shape: np.ndarray, degrees: float) -> Joint:
+    return Joint(stats.multivariate_t(mean, shape, df=degrees))
+
+
+def _autoregressive(d: int, beta: float) -> np.ndarray:
+    return Gaussian(d, 0, beta).covariance
+
+
+def _random_shapes(count: int, d: int, rng: np.random.Generator) -> np.ndarray:
+    return stats.wishart(d + 4, np.eye(d) / (d + 4)).rvs(count, random_state=rng)
+
+
+def _checker_eta(x: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.49 * np.sin(2 * np.pi * x[:, 0]) * np.sin(2 * np.pi * x[:, 1])
+
+
+def _interaction_eta(x: np.ndarray) -> np.ndarray:
+    # Odd in x, so its mean is ½ under a symmetric base.
+    return expit(2 * x[:, 0] * np.tanh(x[:, 1]) * x[:, 2] + 1.5 * np.sin(2 * x[:, 3]))
+
+
+def _core() -> dict[str, Family]:
+    paper = Family("core", Gaussian(10, 0, 0.8), Gaussian(10, 1, 0.9))
+    centres = np.random.default_rng(1).normal(0, 1.1, (2, 8, 6))
+    blobs = [Mixture([_normal(centre) for centre in sample]) for sample in centres]
+    cube = Independent([stats.uniform()] * 6)
+    return {
+        "paper": paper,
+        "shift": Family("core", Gaussian(20, 0, 0), Gaussian(20, 0.4, 0)),
+        "null": replace(paper, f1=paper.f0),
+        "scale": Family("core", Gaussian(10, 0, 0), _normal(np.zeros(10), 1.4**2)),
+        "lognormal": replace(paper, maps=(warps.exponentiate,)),
+        "banana": replace(paper, maps=(warps.bend,)),
+        "student": Family(
+            "core",
+            _student(np.zeros(8), _autoregressive(8, 0.5), 4),
+            _student(np.full(8, 0.8), _autoregressive(8, 0.2), 4),
+        ),
+        "mixture": Family("core", blobs[0], blobs[1]),
+        "checker": Family("core", Tilted(cube, _checker_eta, 0), Tilted(cube, _checker_eta, 1)),
+    }
+
+
+def _further(core: dict[str, Family]) -> dict[str, Family]:
+    def further(f0: Density, f1: Density, *maps: warps.Warp) -> Family:
+        return Family("further", f0, f1, maps)
+
+    def clusters(centres: np.ndarray, shares: np.ndarray) -> Mixture:
+        return Mixture(list(map(_normal, centres, shapes)), shares)
+
+    def records(mass: float, rate: float, chance: float, scale: float) -> Independent:
+        amount = ZeroInflated(mass, stats.lognorm(1, scale=scale))
+        return Independent([amount, stats.poisson(rate), stats.bernoulli(chance)] * 2)
+
+    rng = np.random.default_rng(2)
+    centres, shapes = rng.normal(0, 2.5, (6, 8)), _random_shapes(6, 8, rng)
+    noise = Gaussian(8, 0, 0)
+    rotated = {
+        f"rotated_{name}": further(core[name].f0, core[name].f1, *core[name].maps, warps.rotate)
+        for name in ("lognormal", "banana", "checker")
+    }
+    return rotated | {
+        "manifold": further(Gaussian(4, 0, 0.2), Gaussian(4, 0.8, 0.7), warps.embed, warps.rotate),
+        "unequal": replace(core["paper"], group="further", sizes=(400, 4000)),
+        "rotated_skew": further(
+            Independent([stats.gamma(3, scale=1)] * 8),
+            Independent([stats.lognorm(0.4, scale=3)] * 8),
+            warps.rotate,
+        ),
+        "ripple": further(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.ripple),
+        "sparse": further(Gaussian(3, 0, 0), Gaussian(3, 0.7, 0.8), warps.pad(47), warps.rotate),
+        "clusters": further(
+            clusters(centres, np.ones(6)),
+            clusters(centres + rng.normal(0, 0.35, centres.shape), np.arange(2.0, 8)),
+        ),
+        "shell": further(
+            Shell(4, stats.gamma(30, scale=0.065)), Gaussian(4, 0, 0), warps.pad(4), warps.rotate
+        ),
+        "interaction": further(
+            Tilted(noise, _interaction_eta, 0), Tilted(noise, _interaction_eta, 1), warps.rotate
+        ),
+        "records": further(records(0.5, 3, 0.3, 1), records(0.25, 4, 0.5, 1.8)),
+    }
+
+
+def _held_out() -> dict[str, Family]:
+    def held_out(f0: Density, f1: Density, *maps: warps.Warp) -> Family:
+        return Family("held_out", f0, f1, maps)
+
+    def heavy_clusters() -> Mixture:
+        shapes = _random_shapes(len(centres), 7, rng)
+        return Mixture([_student(*cluster, 5) for cluster in zip(centres, shapes, strict=True)])
+
+    def parity(sign: int) -> Mixture:
+        corners = np.array(list(product((-1, 1), repeat=3)))
+        return Mixture([_normal(1.3 * corner) for corner in corners if corner.prod() == sign])
+
+    rng = np.random.default_rng(3)
+    centres = rng.normal(0, 2, (4, 7))
+    return {
+        "rotated_laplace": held_out(
+            Independent([stats.gennorm(4, scale=1.7)] * 8),
+            Independent([stats.laplace(scale=0.7)] * 8),
+            warps.rotate,
+        ),
+        "volatility": held_out(Gaussian(8, 0, 0), Volatile(8, 0.8)),
+        "heavy_clusters": held_out(heavy_clusters(), heavy_clusters()),
+        "parity": held_out(parity(1), parity(-1), warps.pad(7), warps.rotate),
+        "swirl": held_out(
+            Independent([stats.logistic(0, 0.6)] * 6),
+            Independent([stats.logistic(0.8, 0.5), stats.logistic(0, 0.9)] * 3),
+            warps.swirl,
+            warps.rotate,
+        ),
+    }
+
+
+FAMILIES: dict[str, Family] = _core() | _further(_core()) | _held_out()
