@@ -1,0 +1,199 @@
+"""The command's flags and help."""
+
+import argparse
+import io
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+import knndiv
+from knndiv.cli.errors import InputError
+
+DEFAULT_FUNCTIONALS = ("hellinger2", "total_variation", "jensen_shannon", "bayes_error")
+READING_FLAGS = ("header", "separator", "decimal", "encoding", "sheet")
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+_DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+_EXAMPLES = """\
+examples:
+  knndiv compare march.csv april.csv
+  knndiv compare real.parquet synthetic.csv --exclude notes --plot overlap.png
+  knndiv compare trial.xlsx --label arm --classes placebo high_dose
+  knndiv compare book.xlsx book.xlsx --sheet March --sheet April
+  cat no_header.txt | knndiv compare - --label last --functional kl --json
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}\nSee 'knndiv compare --help'.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"knndiv {knndiv.__version__}")
+        parser.exit()
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _build_parser()
+    arguments, extra = parser.parse_known_args(argv)
+    # argparse does not expect a flag between the two files.
+    if unknown := [word for word in extra if word.startswith("-") and word != "-"]:
+        parser.error(f"unknown flag {unknown[0]}")
+    arguments.files += extra
+    files = len(arguments.files)
+    if files != (2 if arguments.label is None else 1):
+        parser.error("give two files, or one file and --label COLUMN, before any other flags")
+    if arguments.files.count("-") > 1:
+        parser.error("only one of the files can be standard input")
+    if arguments.classes and arguments.label is None:
+        parser.error("--classes goes with --label")
+    for flag in READING_FLAGS:
+        if len(getattr(arguments, flag)) > files:
+            parser.error(f"give --{flag} once, or once for each file")
+    return arguments
+
+
+def _build_parser() -> argparse.ArgumentParser:
+    style: dict[str, Any] = {
+        "epilog": _EXAMPLES,
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        # An abbreviation that works today would break when a flag is added.
+        "allow_abbrev": False,
+    }
+    parser = _Parser(prog="knndiv", description="How different are two samples?", **style)
+    compare = parser.add_subparsers(dest="command", metavar="COMMAND", required=True).add_parser(
+        "compare",
+        help="compare two tables, or two groups in one table",
+        usage="%(prog)s A B [options]\n       %(prog)s FILE --label COLUMN [options]",
+        description="Say how different two samples are, and in which columns.",
+        **style,
+    )
+    compare.add_argument(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="CSV, TSV, a table with spaces, xlsx, Parquet or .npy, gzipped or not, of up to "
+        "1 GB; - is standard input",
+    )
+    for command in parser, compare:
+        command.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    _add_selection(compare.add_argument_group("rows and columns").add_argument)
+    _add_estimation(compare.add_argument_group("estimation").add_argument)
+    _add_output(compare.add_argument_group("output").add_argument)
+    reading = compare.add_argument_group(
+        "reading", "These are detected. Give one once for both files, or twice for one each."
+    )
+    _add_reading(reading.add_argument)
+    return parser
+
+
+def _add_selection(add: Callable[..., object]) -> None:
+    many = {"nargs": "+", "action": "extend", "default": []}
+    add("--label", metavar="COLUMN", help="the group column: a name, a position from 1, or 'last'")
+    add("--classes", metavar="LABEL", help="the two labels to compare, in order", **many)
+    add("--columns", metavar="COLUMN", help="use just these, even ids, dates or text", **many)
+    add("--exclude", metavar="COLUMN", help="leave these out", **many)
+
+
+def _add_estimation(add: Callable[..., object]) -> None:
+    add(
+        "--functional",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME",
+        help=f"what to estimate (default: {', '.join(DEFAULT_FUNCTIONALS)}); also kl, "
+        "bhattacharyya, henze_penrose, and renyi_0.5 or another order between 0 and 1",
+    )
+    add(
+        "--method",
+        choices=("auto", "paper", "plugin"),
+        default="auto",
+        help="auto (default) is the most accurate; the others are those of the replication",
+    )
+    add("--seed", type=_seed, default=0, metavar="N", help="the random seed (default: 0)")
+    add(
+        "--jobs",
+        type=_jobs,
+        metavar="N",
+        help="cores to use, or -1 for all; the result is the same",
+    )
+
+
+def _add_output(add: Callable[..., object]) -> None:
+    add("--json", action="store_true", help="print one JSON object in place of the report")
+    add("--plot", metavar="FILE", help="also draw the samples, as .png, .pdf or .svg")
+
+
+def _add_reading(add: Callable[..., object]) -> None:
+    each: dict[str, Any] = {"action": "append", "default": []}
+    add("--header", type=_header, metavar="ROW", help="the row of names, or 'none'", **each)
+    add(
+        "--separator",
+        type=_separator,
+        metavar="SEP",
+        help="comma, semicolon, tab, space, or one character",
+        **each,
+    )
+    add(
+        "--decimal",
+        type=_decimal,
+        metavar="MARK",
+        help="point or comma: settles numbers such as 1,234",
+        **each,
+    )
+    add(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="the code page of a file that is not Unicode, such as cp1251",
+        **each,
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook", **each)
+
+
+def _refusal(text: str, expected: str) -> argparse.ArgumentTypeError:
+    return argparse.ArgumentTypeError(f"expected {expected}, not {text!r}")
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise _refusal(text, "a whole number from 0")
+    return int(text)
+
+
+def _jobs(text: str) -> int:
+    if text != "-1" and not (text.isdecimal() and int(text) > 0):
+        raise _refusal(text, "a whole number from 1, or -1")
+    return min(int(text), os.cpu_count() or 1)
+
+
+def _header(text: str) -> int:
+    if text.casefold() == "none":
+        return 0
+    if not (text.isdecimal() and int(text) > 0):
+        raise _refusal(text, "a row number from 1, or 'none'")
+    return int(text)
+
+
+def _separator(text: str) -> str:
+    separator = _SEPARATORS.get(text.casefold(), text)
+    if len(separator) != 1 or separator in '"\r\n':
+        raise _refusal(text, "comma, semicolon, tab, space or one character")
+    return separator
+
+
+def _decimal(text: str) -> str:
+    if text.casefold() not in _DECIMAL_MARKS:
+        raise _refusal(text, "point or comma")
+    return _DECIMAL_MARKS[text.casefold()]
+
+
+def _encoding(text: str) -> str:
+    try:
+        io.TextIOWrapper(io.BytesIO(), encoding=text)
+    except (LookupError, ValueError):
+        raise _refusal(text, "an encoding such as cp1252 or shift_jis") from None
+    return text

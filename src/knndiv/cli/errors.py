@@ -1,0 +1,18 @@
+"""Errors that the user can cure."""
+
+from importlib.util import find_spec
+
+_PACKAGE_OF_EXTRA = {"excel": "openpyxl", "parquet": "pyarrow", "plot": "matplotlib"}
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the cure."""
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    """Stop with the install command unless the package behind ``extra`` is present."""
+    package = _PACKAGE_OF_EXTRA[extra]
+    if find_spec(package) is None:
+        raise InputError(
+            f"{purpose} needs the '{extra}' extra. Install it with: python -m pip install {package}"
+        )

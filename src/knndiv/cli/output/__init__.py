@@ -1,0 +1,1 @@
+"""The report, the JSON and the plot."""

@@ -1,0 +1,117 @@
+"""The report for the terminal. Every cell is a `Text`, so that no name is read as markup."""
+
+import sys
+
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from knndiv.cli.findings import Findings
+from knndiv.cli.output import wording
+from knndiv.cli.preparing.model import Prepared
+from knndiv.cli.preparing.samples import group_by_reason
+from knndiv.cli.text import count, listing, row_listing, shorten
+
+_COLUMNS_RANKED = 5
+_NAMES_LISTED = 40
+_WIDTH = 100
+
+
+def format_report(findings: Findings) -> str:
+    console = Console(highlight=False)
+    console.width = min(console.width, _WIDTH) if sys.stdout.isatty() else _WIDTH
+    sections = [
+        _samples(findings.prepared),
+        _estimates(findings),
+        Text(wording.verdict(findings), style="bold"),
+        _ranking(findings),
+        _account(findings),
+    ]
+    with console.capture() as capture:
+        for section in sections:
+            console.print(section)
+            console.print()
+    lines = [line.rstrip() for line in capture.get().rstrip().split("\n")]
+    return "\n".join(lines)
+
+
+def _table(rows: list[list[str]], header: list[str] | None = None, right: int = -1) -> Table:
+    table = Table(box=None, show_header=header is not None, pad_edge=False)
+    for index, title in enumerate(header or [""] * len(rows[0])):
+        table.add_column(
+            Text(title), justify="right" if index == right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table
+
+
+def _samples(prepared: Prepared) -> Table:
+    return _table(
+        [
+            [f"Sample {side}", sample.name, f"{sample.used} of {len(sample.rows)} rows used"]
+            for side, sample in enumerate(prepared.samples)
+        ]
+    )
+
+
+def _estimates(findings: Findings) -> Table:
+    rows = [
+        [name, wording.format_number(e.value), wording.format_interval(e), wording.scale_of(name)]
+        for name, e in findings.comparison.estimates.items()
+    ]
+    return _table(rows, ["Measure", "Estimate", "95% interval", "Scale"], right=1)
+
+
+def _ranking(findings: Findings) -> RenderableType:
+    top = findings.differences[:_COLUMNS_RANKED]
+    rows = [
+        [
+            shorten(difference.variable.name),
+            f"{difference.hellinger2:.3f}{' ' if difference.beyond_chance else '~'}",
+            *wording.describe_sides(difference.variable),
+        ]
+        for difference in top
+    ]
+    keys = []
+    if any(
+        d.variable.kind != "category" and row[2].endswith(")")
+        for d, row in zip(top, rows, strict=True)
+    ):
+        keys.append("Values are median (quartiles).")
+    if not all(difference.beyond_chance for difference in top):
+        keys.append("~ could be chance.")
+    table = _table(rows, ["Column", "hellinger2", "Sample 0", "Sample 1"])
+    title = Text("Columns that differ most, each taken on its own:")
+    return Group(title, table, *([Text(" ".join(keys), style="dim")] if keys else []))
+
+
+def _account(findings: Findings) -> Table:
+    prepared = findings.prepared
+    used = [
+        variable.name + ("" if variable.kind == "number" else f" ({variable.kind})")
+        for variable in prepared.variables
+    ]
+    entries = [["Used", f"{count(len(used), 'column')}: {_names(used)}"]]
+    for reason, names in group_by_reason(prepared.columns_left_out).items():
+        entries.append(["Left out", f"{_names(names)}: {reason}"])
+    places = {f"of sample {side}": sample.left_out for side, sample in enumerate(prepared.samples)}
+    for place, left_out in (places | {"in neither sample": prepared.rows_in_neither}).items():
+        for reason, rows in left_out.items():
+            entries.append(
+                ["Left out", f"{count(len(rows), 'row')} {place}: {reason} ({row_listing(rows)})"]
+            )
+    entries += [["Note", note] for note in findings.remarks.notes]
+    entries += [["Warning", warning] for warning in findings.warnings]
+    table = Table(box=None, show_header=False, pad_edge=False)
+    table.add_column(no_wrap=True)
+    table.add_column(overflow="fold")
+    for kind, sentence in entries:
+        style = "bold yellow" if kind == "Warning" else "bold"
+        table.add_row(Text(kind, style=style), Text(sentence))
+    return table
+
+
+def _names(names: list[str]) -> str:
+    shown = listing((shorten(name, 60) for name in names), _NAMES_LISTED)
+    return shown + (" (--json lists all)" if len(names) > _NAMES_LISTED else "")

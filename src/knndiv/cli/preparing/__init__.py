@@ -1,0 +1,1 @@
+"""From tables to two numeric samples, with an account of every row and column."""

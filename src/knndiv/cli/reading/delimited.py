@@ -1,0 +1,130 @@
+"""From text to rows of cells. The csv module splits them; this finds the separator."""
+
+import csv
+import re
+from collections import Counter
+from itertools import islice
+
+from knndiv.cli.errors import InputError
+from knndiv.cli.reading.cells import looks_like_number
+from knndiv.cli.reading.limits import MAX_BYTES, check_cells
+from knndiv.cli.reading.model import ReadOptions, Rows
+from knndiv.cli.remarks import Remarks
+
+SPACE = " "
+# A tie goes to the earlier one: commas and spaces also occur inside cells.
+_SEPARATORS = ("\t", ";", "|", ",", SPACE)
+_SAMPLE_LINES = 200
+_SAMPLE_CELLS = 50
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_BADLY_SPLIT = re.compile(r"[\t;|,]|^[-+.\de]+ +[-+.\de]+$")
+
+
+def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows, str]:
+    """Return the non-empty rows and the separator."""
+    if re.match(r'\s*(\{\s*"|\[\s*[\[{]|<[?!]|<html|<table)', text, re.IGNORECASE):
+        raise InputError("it is JSON, XML or HTML, which is not read. Save it as CSV.")
+    csv.field_size_limit(MAX_BYTES)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a")
+    check_cells(text.count("\n"), 1)
+    lines = text.split("\n")
+    separator = options.separator
+    if hint := _EXCEL_HINT.fullmatch(lines[0]):
+        separator, lines[0] = separator or hint[1], ""
+    _uncomment_top(lines)
+
+    sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
+    if not sample:
+        return {}, ","
+    separator = separator or _detect_separator(sample, options.decimal, remarks)
+    check_cells(len(lines) - 1, len(_split(sample[-1:], separator, strict=False).get(1, [])))
+    rows = _split_checking_quotes(lines, separator, remarks)
+    return {number: row for number, row in rows.items() if any(map(str.strip, row))}, separator
+
+
+def _uncomment_top(lines: list[str]) -> None:
+    """numpy.savetxt writes the header as a comment."""
+    for index, line in enumerate(lines):
+        if not line.startswith("# "):
+            break
+        if not line.startswith("# of "):
+            lines[index] = line[2:]
+
+
+def _split(lines: list[str], separator: str, *, strict: bool) -> Rows:
+    if separator == SPACE:
+        lines = [line.replace("\t", SPACE).strip() for line in lines]
+    reader = csv.reader(
+        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=strict
+    )
+    rows, number = {}, 1
+    try:
+        for row in reader:
+            rows[number] = row
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"row {number} opens a quotation mark that is not properly closed. Close or remove it."
+        ) from error
+    return rows
+
+
+def _split_checking_quotes(lines: list[str], separator: str, remarks: Remarks) -> Rows:
+    try:
+        rows = _split(lines, separator, strict=True)
+    except InputError:
+        # Text after a closing quote is harmless; a quote that swallows later lines is not.
+        rows = _split(lines, separator, strict=False)
+        if len(rows) < len(lines):
+            raise
+    if len(rows) < len(lines):
+        for number, row in rows.items():
+            if any("\n" in cell and cell.count(separator) >= max(len(row) - 1, 2) for cell in row):
+                remarks.warn(
+                    f"a quoted cell in row {number} runs over several lines that look like rows. "
+                    "If they are rows, remove the quotation mark."
+                )
+                break
+    return rows
+
+
+def _detect_separator(sample: list[str], decimal: str | None, remarks: Remarks) -> str:
+    if _is_one_column_with_commas(sample, decimal, remarks):
+        return "\t"
+    fits = {separator: _fit(sample, separator) for separator in _SEPARATORS}
+    best = max(fits, key=fits.__getitem__)
+    return best if fits[best] > 0 else "\t"
+
+
+def _is_one_column_with_commas(sample: list[str], decimal: str | None, remarks: Remarks) -> bool:
+    first, *rest = (line.strip() for line in sample)
+    with_digits = [line for line in rest if re.search(r"\d", line)]
+    if len(with_digits) <= len(rest) / 2 or not all(map(looks_like_number, with_digits)):
+        return False
+    if not looks_like_number(first):
+        return not re.search(r"[,;\t|]", first)
+    if decimal == "," or not all("," in line for line in with_digits):
+        return not all(SPACE in line for line in with_digits)
+    if all(line.count(",") == 1 and "." not in line for line in with_digits):
+        remarks.warn(
+            f"rows such as '{first}' were read as two columns. If each is one number, add "
+            "--decimal comma; if not, --separator comma silences this."
+        )
+    return False
+
+
+def _fit(sample: list[str], separator: str) -> float:
+    """Score a separator by rows of equal length, and by cells that need no further splitting."""
+    rows = list(_split(sample, separator, strict=False).values())
+    # The later rows are clear of any title.
+    rows = rows[len(rows) // 4 :]
+    width, agreeing = Counter(map(len, rows)).most_common(1)[0]
+    if width < 2:
+        return 0.0
+    cells = [cell.strip() for row in rows for cell in row[:_SAMPLE_CELLS] if cell.strip()]
+    clean = sum(not _BADLY_SPLIT.search(cell) or looks_like_number(cell) for cell in cells)
+    fit = (1 + agreeing / len(rows)) * (1 + clean) / (1 + len(cells))
+    # Spaces split any text into clean words, so they need numbers or a perfect grid to count.
+    if separator == SPACE and agreeing < len(rows):
+        return fit * sum(map(looks_like_number, cells)) / len(cells)
+    return fit

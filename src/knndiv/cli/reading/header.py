@@ -1,0 +1,172 @@
+"""Which row names the columns, judged from the top of the table."""
+
+from collections import Counter
+from itertools import islice, pairwise
+from typing import Any
+
+from knndiv.cli.reading.cells import looks_like_number, looks_like_word, read_number, spell
+from knndiv.cli.reading.model import NO_HEADER, Rows
+from knndiv.cli.remarks import Remarks
+from knndiv.cli.text import label_key
+
+_SAMPLE_ROWS = 200
+_SAMPLE_COLUMNS = 60
+
+
+class Top:
+    """The first rows of a table, and what its columns usually hold."""
+
+    def __init__(self, rows: Rows) -> None:
+        sample = dict(islice(rows.items(), _SAMPLE_ROWS))
+        later = list(sample.values())[(len(sample) + 3) // 4 :] or list(sample.values())
+        self.width = Counter(map(len, later)).most_common(1)[0][0]
+        self._lengths = {number: filled_length(row) for number, row in sample.items()}
+        half = _SAMPLE_COLUMNS // 2
+        watched = [i for i in range(self.width) if i < half or i >= self.width - half]
+        self._rows = {number: _spell_cells(row, watched) for number, row in sample.items()}
+        body = [_spell_cells(row, watched) for row in later]
+        columns = [[cell for cell in column if cell] for column in zip(*body, strict=True)]
+        self._live = [i for i, cells in enumerate(columns) if len(cells) >= len(body) / 4]
+        self._numeric = [
+            i
+            for i in self._live
+            if sum(map(looks_like_number, columns[i])) > sum(map(looks_like_word, columns[i]))
+        ]
+        self._whole = all(c.isdigit() for i in self._numeric for c in columns[i])
+        self._tallies = {
+            i: Counter(label_key(row[i]) for row in self._rows.values())
+            for i in self._live
+            if i not in self._numeric
+        }
+
+    def find_header(self, remarks: Remarks) -> int:
+        """Return the number of the header's row, or ``NO_HEADER``. A guess is announced."""
+        if not self._numeric:
+            return self._header_above_words(remarks)
+        candidates: list[int] = []
+        for number in self._rows:
+            if self._is_data(number):
+                if not candidates or self._counts_columns(number):
+                    return self._header_of_numbers(number, remarks)
+                break
+            if self.is_heading(number):
+                candidates.append(number)
+        if not candidates:
+            return NO_HEADER
+        # Group names repeat, and units come below the names; a title is set off by a gap.
+        header = max(
+            candidates,
+            key=lambda number: (
+                self._lengths[number] <= self.width,
+                len(set(self._rows[number]) - {""}),
+                number + 1 in self._rows,
+            ),
+        )
+        if header + 1 in candidates or header - 1 in candidates or self._numbers(header):
+            _announce(header, remarks)
+        return header
+
+    def is_heading(self, number: int) -> bool:
+        """Say whether a row has words where the table has numbers, and is not a row of data."""
+        if number not in self._rows or self._filled(number) < (len(self._live) + 1) // 2:
+            return False
+        if self._filled(number) == 1 and len(self._live) > 1 and self._lengths[number] == 1:
+            return False
+        words = self._words(number)
+        return words >= max(len(self._numbers(number)), 1) and (
+            words > 1 or not self._recurring(number)
+        )
+
+    def first_data_row(self) -> int:
+        """Return where a table with no header starts: below any title."""
+        for number in self._rows:
+            fits = self._lengths[number] <= self.width
+            if self._is_data(number) or (
+                fits and self._filled(number) > 1 and not self._words(number)
+            ):
+                return number
+        return next(iter(self._rows))
+
+    def _filled(self, number: int) -> int:
+        return sum(bool(self._rows[number][i]) for i in self._live)
+
+    def _words(self, number: int) -> int:
+        return sum(looks_like_word(self._rows[number][i]) for i in self._numeric)
+
+    def _numbers(self, number: int) -> list[float]:
+        cells = (self._rows[number][i] for i in self._numeric)
+        readings = (read_number(cell) for cell in cells if looks_like_number(cell))
+        return [point if point == point else comma for point, comma, _ in readings]
+
+    def _recurring(self, number: int) -> int:
+        """Count the row's words that occur again in their own column."""
+        cells = self._rows[number]
+        return sum(
+            bool(cells[i]) and tally[label_key(cells[i])] > 1 for i, tally in self._tallies.items()
+        )
+
+    def _is_data(self, number: int) -> bool:
+        # "Rows: 150" above a table has a number too, but it does not fill the row.
+        full = self._filled(number) >= max(len(self._live) / 2, min(len(self._live), 3))
+        numbers = len(self._numbers(number))
+        return (full or self._counts_columns(number)) and numbers > self._words(number)
+
+    def _counts_columns(self, number: int) -> bool:
+        """Recognise 0, 1, 2, ..., which pandas writes for columns that have no names."""
+        cells = [cell for cell in self._rows[number][: _SAMPLE_COLUMNS // 2] if cell]
+        counts = cells == [str(i) for i in range(len(cells))]
+        return counts and len(cells) >= (5 if self._whole else min(len(self._live), 2))
+
+    def _header_of_numbers(self, number: int, remarks: Remarks) -> int:
+        """Tell a first row of data from names such as years or wavelengths."""
+        if self._counts_columns(number):
+            _announce(number, remarks)
+            return number
+        cells = self._rows[number]
+        has_odd_word = self._words(number) > 0 or any(
+            cells[i] and tally[label_key(cells[i])] == 1 and len(tally) <= len(self._rows) / 5
+            for i, tally in self._tallies.items()
+        )
+        steps = [b - a for a, b in pairwise(self._numbers(number))][: _SAMPLE_COLUMNS // 3]
+        ordered = bool(steps) and (min(steps) > 0 or max(steps) < 0)
+        even = ordered and len(set(steps)) == 1 and len(steps) >= (4 if self._whole else 2)
+        if even or (ordered and not self._words(number) and has_odd_word and len(steps) > 1):
+            _announce(number, remarks)
+            return number
+        if has_odd_word:
+            remarks.warn(
+                f"row {number} was read as data. If it names the columns, add --header {number}; "
+                "if not, --header none silences this."
+            )
+        return NO_HEADER
+
+    def _header_above_words(self, remarks: Remarks) -> int:
+        full = (
+            n for n in self._rows if self._filled(n) >= len(self._live) - (not self._rows[n][0])
+        )
+        number = next(full, next(iter(self._rows)))
+        recurring = self._recurring(number)
+        if recurring > len(self._live) / 2:
+            return NO_HEADER
+        if recurring or all(len(tally) > len(self._rows) / 2 for tally in self._tallies.values()):
+            _announce(number, remarks)
+        return number
+
+
+def filled_length(row: list[Any]) -> int:
+    """Return the length of a row without the empty cells at its end."""
+    length = len(row)
+    while length and not spell(row[length - 1]):
+        length -= 1
+    return length
+
+
+def _spell_cells(row: list[Any], positions: list[int]) -> list[str]:
+    return [spell(row[i]) if i < len(row) else "" for i in positions]
+
+
+def _announce(number: int, remarks: Remarks) -> None:
+    remarks.warn(
+        f"row {number} was taken for the column names. If that is wrong, give the right row "
+        "with --header ROW, or add --header none."
+    )

@@ -1,0 +1,116 @@
+"""Cut the table out of a text file or sheet: no title, units, footnotes or overlong rows."""
+
+from typing import Any
+
+import numpy as np
+
+from knndiv.cli.errors import InputError
+from knndiv.cli.reading.cells import looks_like_word, spell
+from knndiv.cli.reading.header import Top, filled_length
+from knndiv.cli.reading.limits import check_cells
+from knndiv.cli.reading.model import NO_HEADER, Grid, Rows
+from knndiv.cli.remarks import Remarks
+from knndiv.cli.text import row_listing
+
+_MOST_OVERLONG_SHARE = 0.1
+
+
+def cut_table(rows: Rows, header: int | None, remarks: Remarks) -> Grid:
+    if not rows:
+        raise InputError("it is empty. Check that the export finished.")
+    top = Top(rows)
+    if header is None:
+        header = top.find_header(remarks)
+    elif header != NO_HEADER and header not in rows:
+        raise InputError(f"row {header} is empty or past the end. Give --header another row.")
+
+    start = header or top.first_data_row()
+    _note_skipped([number for number in rows if number < start], "above the table", remarks)
+    body = {number: row for number, row in rows.items() if number >= start and number != header}
+    names = None
+    if header != NO_HEADER:
+        _skip_further_headings(body, rows[header], top, remarks)
+    _skip_footnotes(body, remarks)
+    if not body:
+        raise InputError("it has a header but no rows of data. Check that the export finished.")
+    if header != NO_HEADER:
+        names = _fit_names([spell(cell) for cell in rows[header]], header, body, top.width)
+    width = len(names) if names else top.width
+    check_cells(len(body), width)
+    _even_out(body, width, min(top.width, filled_length(names or []) or width), remarks)
+    cells = np.array(list(body.values()), dtype=object)
+    return Grid(names, list(cells.T), np.array(list(body)))
+
+
+def _note_skipped(numbers: list[int], reason: str, remarks: Remarks) -> None:
+    if numbers:
+        remarks.note(f"skipped {row_listing(numbers)}, {reason}.")
+
+
+def _skip_further_headings(body: Rows, header: list[Any], top: Top, remarks: Remarks) -> None:
+    # Files that were joined end to end repeat their header.
+    repeats = [number for number, row in body.items() if row == header]
+    if not any(map(looks_like_word, header)):
+        repeats = []
+    units = []
+    for number in body:
+        if not top.is_heading(number):
+            break
+        units.append(number)
+    for number in {*repeats, *units}:
+        del body[number]
+    _note_skipped(units, "with words in place of numbers under the header", remarks)
+    _note_skipped(repeats, "the header again", remarks)
+
+
+def _skip_footnotes(body: Rows, remarks: Remarks) -> None:
+    if not body or filled_length(next(iter(body.values()))) < 2:
+        return
+    notes: list[int] = []
+    for number in reversed(body):
+        first = body[number][0]
+        if filled_length(body[number]) > 1 or not looks_like_word(first):
+            break
+        if sum(row[0] == first for row in body.values()) > 1 or len(notes) == 20:
+            break
+        notes.append(number)
+    for number in notes:
+        del body[number]
+    _note_skipped(notes[::-1], "below the table", remarks)
+
+
+def _fit_names(names: list[str], header: int, body: Rows, width: int) -> list[str]:
+    """Line the names up with the cells below them, or refuse."""
+    longest = max(map(len, body.values()))
+    lengths = sorted(map(filled_length, body.values()))
+    usual = lengths[len(lengths) // 2]
+    if usual == len(names) + 1 and len({row[0] for row in body.values()}) == len(body):
+        # R writes no name above its row names.
+        return ["", *names]
+    if usual > len(names) or filled_length(names) > longest:
+        raise InputError(
+            f"row {header} has {filled_length(names)} names, but the rows below have {width} "
+            "cells. Quote any cell that holds the separator, or set --separator or --header."
+        )
+    return names
+
+
+def _even_out(body: Rows, width: int, least: int, remarks: Remarks) -> None:
+    uneven = {number: row for number, row in body.items() if len(row) != width}
+    overlong = [number for number, row in uneven.items() if filled_length(row) > width]
+    short = [number for number, row in uneven.items() if len(row) < least]
+    if overlong:
+        fault = f"more than {width} cells in {row_listing(overlong)}"
+        cure = "Quote any cell that holds the separator"
+        if len(overlong) > max(1, _MOST_OVERLONG_SHARE * len(body)):
+            raise InputError(f"there are {fault}. {cure}, or set --separator.")
+        remarks.warn(f"there are {fault}, which had to be left out. {cure}.")
+    if short:
+        remarks.warn(
+            f"there are fewer than {least} cells in {row_listing(short)}. The last cells were "
+            "taken to be empty; check that no earlier one is missing."
+        )
+    for number, row in uneven.items():
+        body[number] = (row + [""] * width)[:width]
+    for number in overlong:
+        del body[number]

@@ -1,0 +1,43 @@
+"""Rows of totals or averages below a table."""
+
+import re
+
+import numpy as np
+
+from knndiv.cli.reading.model import Column
+
+_SUMMARY_WORD = re.compile(
+    r"(grand |sub-?)?(totals?|sum|mean|average|avg|median|min|max|count|sd|std|stdev):?",
+    re.IGNORECASE,
+)
+
+
+def count_data_rows(columns: list[Column]) -> int:
+    """Return how many rows stand above the summary rows."""
+    length = len(columns[0].numbers)
+    while length > 1 and (_has_summary_word(columns, length - 1) or _adds_up(columns, length - 1)):
+        length -= 1
+    return length
+
+
+def _has_summary_word(columns: list[Column], row: int) -> bool:
+    # Only as the row's one word, and only once: "average" is also a grade, and "Max" a name.
+    worded = [column for column in columns if column.words[row] and not column.missing[row]]
+    if len(worded) != 1 or not _SUMMARY_WORD.fullmatch(worded[0].words[row]):
+        return False
+    return worded[0].words[row] not in worded[0].words[:row]
+
+
+def _adds_up(columns: list[Column], row: int) -> bool:
+    """Recognise a total in any language: most of its numbers are the sums of those above."""
+    sums = others = 0
+    for column in columns:
+        value, above = column.numbers[row], column.numbers[:row]
+        above = above[np.isfinite(above)]
+        if np.isfinite(value) and value != 0:
+            with np.errstate(over="ignore", invalid="ignore"):
+                adds_up = len(np.unique(above)) > 4 and np.isclose(value, above.sum(), 1e-4, 0)
+            sums, others = sums + adds_up, others + (not adds_up)
+            if others > len(columns) / 2:
+                return False
+    return sums > others

@@ -1,0 +1,58 @@
+"""Users' names and labels: made safe to show, matched loosely, and listed in messages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+# Control characters, and the invisible marks that reorder or hide the text around them.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_WORD_JOINER = re.compile(r"^#(?=.)|_|(?<=[^\W\d])[.-](?=\w)")
+
+
+def tidy(text: str) -> str:
+    """Return ``text`` on one line, with single spaces and nothing that a terminal would obey."""
+    if not (text.isascii() and text.isprintable()):
+        text = _CONTROL.sub(" ", _INVISIBLE.sub("", _COLOUR_CODE.sub("", text)))
+        text = unicodedata.normalize("NFC", text)
+    return " ".join(text.split())
+
+
+def label_key(label: str) -> str:
+    """Return what is left of a label without its case, spaces and final full stop."""
+    key = unicodedata.normalize("NFKC", label).casefold().replace(" ", "")
+    return key.removesuffix(".") or key
+
+
+def name_key(name: str) -> str:
+    """Return a key that ``Sepal Length``, ``sepal_length`` and ``Sepal.Length`` share."""
+    return label_key(_WORD_JOINER.sub("", name))
+
+
+def shorten(text: str, width: int = 40) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def quote(text: str) -> str:
+    return f"'{shorten(tidy(text))}'"
+
+
+def listing(items: Iterable[str], most: int = 8) -> str:
+    """Join the first few items, and count the rest."""
+    items = list(items)
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def row_listing(rows: Sequence[int]) -> str:
+    return f"row{'' if len(rows) == 1 else 's'} {listing(map(str, rows), most=5)}"
+
+
+def percent(share: float) -> str:
+    """Write a share so that only nothing is 0% and only everything is 100%."""
+    return f"{share:.0%}" if share in (0, 1) or 0.1 <= share <= 0.99 else f"{share:.1%}"
