@@ -118,7 +118,7 @@ def _add_estimation(add: Callable[..., object]) -> None:
         "--jobs",
         type=_jobs,
         metavar="N",
-        help="cores to use, or -1 for all; the result is the same",
+        help="cores to use (default: all); the result is the same",
     )
 
 

@@ -10,7 +10,7 @@ from rich.console import Console
 import knndiv
 from knndiv.cli.arguments import DEFAULT_FUNCTIONALS, READING_FLAGS
 from knndiv.cli.errors import InputError
-from knndiv.cli.findings import Findings
+from knndiv.cli.findings import Findings, in_flag_terms
 from knndiv.cli.output.as_json import format_json
 from knndiv.cli.output.destination import check_plot_path
 from knndiv.cli.output.report import format_report
@@ -24,7 +24,7 @@ from knndiv.functionals import resolve_all
 
 
 def run_compare(arguments: argparse.Namespace) -> None:
-    functionals = _functionals(arguments.functional)
+    functionals = _functionals(arguments.functional, arguments.method)
     if arguments.plot is not None:
         check_plot_path(arguments.plot, arguments.files)
     remarks = Remarks()
@@ -43,7 +43,7 @@ def run_compare(arguments: argparse.Namespace) -> None:
                 n_jobs=arguments.jobs,
             )
         except ValueError as error:
-            raise InputError(str(error)) from error
+            raise InputError(in_flag_terms(str(error))) from error
         findings = Findings(prepared, comparison, rank_columns(prepared.variables), remarks)
 
     # The result goes out before the plot is drawn, so that a full disk cannot lose it.
@@ -73,9 +73,12 @@ def load_samples(arguments: argparse.Namespace, remarks: Remarks) -> Prepared:
     return prepare(tables, selection, remarks)
 
 
-def _functionals(arguments: list[str]) -> list[str]:
+def _functionals(arguments: list[str], method: str) -> list[str]:
     names = [name.strip() for argument in arguments for name in argument.split(",")]
-    names = list(dict.fromkeys(names or DEFAULT_FUNCTIONALS))
+    # The plug-in estimates only the Hellinger family.
+    names = list(
+        dict.fromkeys(names or (["hellinger2"] if method == "plugin" else DEFAULT_FUNCTIONALS))
+    )
     try:
         resolve_all(names)
     except ValueError as error:

@@ -1,5 +1,6 @@
 """Everything that the report, the JSON and the plot show."""
 
+import re
 from dataclasses import dataclass
 
 from knndiv.cli.preparing.model import Prepared
@@ -17,4 +18,10 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.remarks.warnings, *self.comparison.warnings]
+        return [*self.remarks.warnings, *map(in_flag_terms, self.comparison.warnings)]
+
+
+def in_flag_terms(sentence: str) -> str:
+    """Reword the library's advice, which names its arguments, for the command line."""
+    sentence = re.sub(r"method='(\w+)'", r"--method \1", sentence)
+    return re.sub(r"\bx([01])\b", r"sample \1", sentence)

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from knndiv.cli.findings import Findings
 from knndiv.cli.output import wording
@@ -36,6 +36,8 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "font.size": 9,
     # The viewer draws the text of an SVG, in whatever script it is.
     "svg.fonttype": "none",
@@ -120,7 +122,7 @@ def _draw_column(axes: Axes, difference: Difference) -> None:
 
 
 def _bin_count(sides: tuple[np.ndarray, np.ndarray]) -> int:
-    return int(np.clip(np.sqrt(min(map(len, sides))) * 1.5, 8, 40))
+    return int(np.clip(np.sqrt(min(map(len, sides))), 8, 40))
 
 
 def _bin_edges(sides: tuple[np.ndarray, np.ndarray], distinct: np.ndarray) -> np.ndarray:
@@ -130,8 +132,8 @@ def _bin_edges(sides: tuple[np.ndarray, np.ndarray], distinct: np.ndarray) -> np
     low, high = max(low - margin, distinct[0]), min(high + margin, distinct[-1])
     width = (high - low) / _bin_count(sides)
     # Rounded values need bins that are whole steps wide, or the histogram grows teeth.
-    step = np.diff(distinct).min()
-    if step < width / 50:
+    step = np.quantile(np.diff(distinct), 0.5, method="lower")
+    if step < width / 50 or step > high - low:
         return np.linspace(low, high, _bin_count(sides) + 1)
     width = step * max(1, round(width / step))
     start = distinct[distinct >= low][0] - step / 2
@@ -144,7 +146,7 @@ def _draw_histograms(axes: Axes, sides: Sequence[np.ndarray], edges: np.ndarray)
         axes.stairs(shares, edges, fill=True, color=colour, alpha=0.35)
         axes.stairs(shares, edges, color=colour, linewidth=1.2)
     axes.set_ylabel("share of sample")
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(_as_percent)
 
 
 def _draw_bars(axes: Axes, variable: Variable, levels: np.ndarray) -> None:
@@ -161,4 +163,8 @@ def _draw_bars(axes: Axes, variable: Variable, levels: np.ndarray) -> None:
     axes.invert_yaxis()
     part = f" ({len(shown)} of {len(levels)} categories)" if len(shown) < len(levels) else ""
     axes.set_xlabel(f"share of sample{part}")
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(_as_percent)
+
+
+def _as_percent(share: float, _position: float) -> str:
+    return f"{100 * share:g}%"

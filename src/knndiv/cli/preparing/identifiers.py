@@ -6,9 +6,9 @@ import numpy as np
 
 from knndiv.cli.reading.model import Column
 
-GUESSED_ID = "long serial numbers"
+GUESSED_ID = "an id, by its long and rising numbers"
 
-_INDEX_NAME = re.compile(r"Unnamed: \d+(\.\d+)*|__index_level_\d+__|level_\d|\.\.\.1")
+_INDEX_NAME = re.compile(r"Unnamed: \d+(\.\d+)*|__index_level_\d+__|level_0|\.\.\.1")
 _ID_WORDS = {"id", "uuid", "guid", "rowid", "rownum", "rownames"}
 # These also name measurements ("UV index", "NO"), so the values must agree.
 _COUNTER_WORDS = {"index", "idx", "row", "no", "nr", "num", "number", "serial", "key", "code"}
@@ -23,7 +23,7 @@ def name_words(name: str) -> list[str]:
 
 def identifier_reason(column: Column) -> str | None:
     """Say why a column of a file is an index, row number or id, if it is one."""
-    if _INDEX_NAME.fullmatch(column.name):
+    if column.is_index or _INDEX_NAME.fullmatch(column.name):
         return "an index"
     numbers = column.numbers[column.is_number]
     if (numbers != np.round(numbers)).any():

@@ -14,6 +14,7 @@ from knndiv.cli.text import listing, quote
 MAX_LEVELS = 50
 _OTHER_LEVELS = "(all others)"
 _FEW_LEVELS = 12
+_MISSING_CODES = (-99, -999, -9999, -99999, 999, 9999, 99999)
 
 
 def to_variable(pair: Pair, samples: tuple[Sample, Sample], remarks: Remarks) -> Variable | str:
@@ -75,8 +76,10 @@ def _is_numeric(pair: Pair) -> bool:
 
 
 def _number_variable(pair: Pair, remarks: Remarks) -> Variable:
+    # 12.345 is taken at face value, unless the other file has numbers such as 12345.
+    has_thousands = any((abs(side.numbers) >= 1000).mean() > 0.5 for side in pair.sides)
     for source in pair.sources:
-        if source.doubt:
+        if source.doubt and (has_thousands or not source.point_is_likely):
             raise InputError(source.doubt)
     signs = frozenset().union(*(source.signs for source in pair.sources))
     if len(signs - {""}) > 1 or signs >= {"%", ""}:
@@ -85,7 +88,21 @@ def _number_variable(pair: Pair, remarks: Remarks) -> Variable:
             f"{quote(pair.name)} mixes {written}. 5% is read as 0.05, and currencies are not "
             "converted. Write the column in one unit, or add it to --exclude."
         )
-    return Variable(pair.name, "number", (_finite(pair.sides[0]), _finite(pair.sides[1])))
+    values = (_finite(pair.sides[0]), _finite(pair.sides[1]))
+    _warn_of_missing_codes(pair.name, np.concatenate(values), remarks)
+    return Variable(pair.name, "number", values)
+
+
+def _warn_of_missing_codes(name: str, values: np.ndarray, remarks: Remarks) -> None:
+    is_code = np.isin(values, _MISSING_CODES)
+    if not is_code.any():
+        return
+    code, rest = values[is_code][0], values[~is_code & ~np.isnan(values)]
+    if len(rest) and abs(rest - code).min() > np.ptp(rest):
+        remarks.warn(
+            f"{quote(name)} has {code:.0f}, far from its other values, and it was used as a "
+            "number. If it means 'missing', write NA in its place."
+        )
 
 
 def _finite(column: Column) -> np.ndarray:
@@ -101,6 +118,12 @@ def _category_variable(pair: Pair, levels: Levels, remarks: Remarks) -> Variable
             " and was read as categories. If the words mean 'missing', write NA in their place."
         )
     names, codes = levels.names, levels.codes
+    are_codes = all(name.isupper() and 2 <= len(name) <= 5 for name in names)
+    if are_codes and any("NA" in side.words for side in pair.sides):
+        remarks.warn(
+            f"'NA' in {quote(pair.name)} was read as missing. If it is a code like "
+            f"{quote(names[0])}, spell it another way."
+        )
     if len(names) > MAX_LEVELS:
         remarks.warn(
             f"{quote(pair.name)} has {len(names)} categories. The commonest {MAX_LEVELS - 1} were "

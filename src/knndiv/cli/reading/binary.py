@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from knndiv.cli.errors import InputError, require_extra
-from knndiv.cli.reading.limits import check_bytes, check_cells
+from knndiv.cli.reading.limits import check_bytes, check_shape
 from knndiv.cli.reading.model import Grid, Rows
 from knndiv.cli.remarks import Remarks
 from knndiv.cli.text import label_key, listing, quote, shorten, tidy
@@ -76,7 +77,7 @@ def _sheet_rows(sheet: Any) -> Iterator[tuple[int, list[Any]]]:
 def pad_sheet(rows: Rows) -> Rows:
     """Make the rows equally long: a sheet does not store the empty cells that end a row."""
     width = max(map(len, rows.values()), default=0)
-    check_cells(len(rows), width)
+    check_shape(len(rows), width)
     return {number: row + [""] * (width - len(row)) for number, row in rows.items()}
 
 
@@ -87,12 +88,14 @@ def read_parquet(data: bytes) -> Grid:
     with _reading("Parquet"):
         file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
         metadata = file.metadata
-        check_cells(metadata.num_rows, metadata.num_columns)
+        check_shape(metadata.num_rows, metadata.num_columns)
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         check_bytes(sum(group.total_byte_size for group in groups))
         table = file.read(use_threads=False)
         columns = [column.to_pandas().to_numpy() for column in table.columns]
-    return _grid(table.column_names, columns)
+        index_names = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    index = {i for i, name in enumerate(table.column_names, start=1) if name in index_names}
+    return replace(_grid(table.column_names, columns), index_positions=frozenset(index))
 
 
 def read_array(data: bytes) -> Grid:
@@ -107,7 +110,7 @@ def read_array(data: bytes) -> Grid:
             )
         if len(shape) not in ((1,) if dtype.names else (1, 2)):
             raise InputError(f"its shape is {shape}. Reshape it to one row for each observation.")
-        check_cells(shape[0], len(dtype.names or ()) or int(np.prod(shape[1:])))
+        check_shape(shape[0], len(dtype.names or ()) or int(np.prod(shape[1:])))
         array = np.load(io.BytesIO(data), allow_pickle=False)
     if array.dtype.names:
         return _grid(list(array.dtype.names), [array[name] for name in array.dtype.names])

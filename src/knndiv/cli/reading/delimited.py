@@ -7,7 +7,7 @@ from itertools import islice
 
 from knndiv.cli.errors import InputError
 from knndiv.cli.reading.cells import looks_like_number
-from knndiv.cli.reading.limits import MAX_BYTES, check_cells
+from knndiv.cli.reading.limits import MAX_BYTES, check_shape
 from knndiv.cli.reading.model import ReadOptions, Rows
 from knndiv.cli.remarks import Remarks
 
@@ -26,7 +26,8 @@ def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows,
         raise InputError("it is JSON, XML or HTML, which is not read. Save it as CSV.")
     csv.field_size_limit(MAX_BYTES)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a")
-    check_cells(text.count("\n"), 1)
+    height = text.count("\n") - text.count("\n\n") - 1
+    check_shape(height, 1)
     lines = text.split("\n")
     separator = options.separator
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
@@ -36,8 +37,9 @@ def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows,
     sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
     if not sample:
         return {}, ","
+    check_shape(1, max(line.count(mark) for line in sample for mark in ",;\t|"))
     separator = separator or _detect_separator(sample, options.decimal, remarks)
-    check_cells(len(lines) - 1, len(_split(sample[-1:], separator, strict=False).get(1, [])))
+    check_shape(height, len(_split(sample[-1:], separator, strict=False).get(1, [])))
     rows = _split_checking_quotes(lines, separator, remarks)
     return {number: row for number, row in rows.items() if any(map(str.strip, row))}, separator
 

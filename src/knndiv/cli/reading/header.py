@@ -1,5 +1,6 @@
 """Which row names the columns, judged from the top of the table."""
 
+import math
 from collections import Counter
 from itertools import islice, pairwise
 from typing import Any
@@ -34,9 +35,7 @@ class Top:
         ]
         self._whole = all(c.isdigit() for i in self._numeric for c in columns[i])
         self._tallies = {
-            i: Counter(label_key(row[i]) for row in self._rows.values())
-            for i in self._live
-            if i not in self._numeric
+            i: Counter(label_key(row[i]) for row in self._rows.values()) for i in self._live
         }
 
     def find_header(self, remarks: Remarks) -> int:
@@ -49,7 +48,7 @@ class Top:
                 if not candidates or self._counts_columns(number):
                     return self._header_of_numbers(number, remarks)
                 break
-            if self.is_heading(number):
+            if self.is_heading(number) if candidates else self._is_wordy(number):
                 candidates.append(number)
         if not candidates:
             return NO_HEADER
@@ -62,20 +61,14 @@ class Top:
                 number + 1 in self._rows,
             ),
         )
-        if header + 1 in candidates or header - 1 in candidates or self._numbers(header):
+        has_rival = header + 1 in candidates or header - 1 in candidates
+        if has_rival or self._numbers(header) or self._recurring(header) >= self._words(header):
             _announce(header, remarks)
         return header
 
     def is_heading(self, number: int) -> bool:
         """Say whether a row has words where the table has numbers, and is not a row of data."""
-        if number not in self._rows or self._filled(number) < (len(self._live) + 1) // 2:
-            return False
-        if self._filled(number) == 1 and len(self._live) > 1 and self._lengths[number] == 1:
-            return False
-        words = self._words(number)
-        return words >= max(len(self._numbers(number)), 1) and (
-            words > 1 or not self._recurring(number)
-        )
+        return number in self._rows and self._is_wordy(number) and not self._recurring(number)
 
     def first_data_row(self) -> int:
         """Return where a table with no header starts: below any title."""
@@ -87,6 +80,12 @@ class Top:
                 return number
         return next(iter(self._rows))
 
+    def _is_wordy(self, number: int) -> bool:
+        is_title = self._lengths[number] == 1 < len(self._live)
+        if is_title or self._filled(number) < len(self._live) / 2:
+            return False
+        return self._words(number) >= max(len(self._numbers(number)), 1)
+
     def _filled(self, number: int) -> int:
         return sum(bool(self._rows[number][i]) for i in self._live)
 
@@ -96,13 +95,16 @@ class Top:
     def _numbers(self, number: int) -> list[float]:
         cells = (self._rows[number][i] for i in self._numeric)
         readings = (read_number(cell) for cell in cells if looks_like_number(cell))
-        return [point if point == point else comma for point, comma, _ in readings]
+        return [comma if math.isnan(point) else point for point, comma, _ in readings]
 
     def _recurring(self, number: int) -> int:
         """Count the row's words that occur again in their own column."""
         cells = self._rows[number]
+        # Among numbers, an exact copy of a row of words is a repeated header.
+        copies = list(self._rows.values()).count(cells) if self._numeric else 1
         return sum(
-            bool(cells[i]) and tally[label_key(cells[i])] > 1 for i, tally in self._tallies.items()
+            looks_like_word(cells[i]) and tally[label_key(cells[i])] > copies
+            for i, tally in self._tallies.items()
         )
 
     def _is_data(self, number: int) -> bool:
@@ -124,7 +126,9 @@ class Top:
             return number
         cells = self._rows[number]
         has_odd_word = self._words(number) > 0 or any(
-            cells[i] and tally[label_key(cells[i])] == 1 and len(tally) <= len(self._rows) / 5
+            looks_like_word(cells[i])
+            and tally[label_key(cells[i])] == 1
+            and len(tally) <= len(self._rows) / 5
             for i, tally in self._tallies.items()
         )
         steps = [b - a for a, b in pairwise(self._numbers(number))][: _SAMPLE_COLUMNS // 3]

@@ -7,7 +7,7 @@ import numpy as np
 from knndiv.cli.errors import InputError
 from knndiv.cli.reading.cells import looks_like_word, spell
 from knndiv.cli.reading.header import Top, filled_length
-from knndiv.cli.reading.limits import check_cells
+from knndiv.cli.reading.limits import check_shape
 from knndiv.cli.reading.model import NO_HEADER, Grid, Rows
 from knndiv.cli.remarks import Remarks
 from knndiv.cli.text import row_listing
@@ -34,12 +34,14 @@ def cut_table(rows: Rows, header: int | None, remarks: Remarks) -> Grid:
     if not body:
         raise InputError("it has a header but no rows of data. Check that the export finished.")
     if header != NO_HEADER:
-        names = _fit_names([spell(cell) for cell in rows[header]], header, body, top.width)
+        names = _fit_names([spell(cell) for cell in rows[header]], header, body, top.width, remarks)
     width = len(names) if names else top.width
-    check_cells(len(body), width)
+    check_shape(len(body), width)
     _even_out(body, width, min(top.width, filled_length(names or []) or width), remarks)
     cells = np.array(list(body.values()), dtype=object)
-    return Grid(names, list(cells.T), np.array(list(body)))
+    # pandas and R leave the first name empty for the index.
+    index = frozenset({1} if names and not names[0] else ())
+    return Grid(names, list(cells.T), np.array(list(body)), index)
 
 
 def _note_skipped(numbers: list[int], reason: str, remarks: Remarks) -> None:
@@ -79,13 +81,18 @@ def _skip_footnotes(body: Rows, remarks: Remarks) -> None:
     _note_skipped(notes[::-1], "below the table", remarks)
 
 
-def _fit_names(names: list[str], header: int, body: Rows, width: int) -> list[str]:
+def _fit_names(
+    names: list[str], header: int, body: Rows, width: int, remarks: Remarks
+) -> list[str]:
     """Line the names up with the cells below them, or refuse."""
     longest = max(map(len, body.values()))
     lengths = sorted(map(filled_length, body.values()))
     usual = lengths[len(lengths) // 2]
     if usual == len(names) + 1 and len({row[0] for row in body.values()}) == len(body):
-        # R writes no name above its row names.
+        remarks.warn(
+            "the rows have one cell more than the header, so the first was taken for a row name, "
+            "as R writes it. If it is not one, quote the cells that hold the separator."
+        )
         return ["", *names]
     if usual > len(names) or filled_length(names) > longest:
         raise InputError(

@@ -1,9 +1,11 @@
 """How large a file may be."""
 
 from knndiv.cli.errors import InputError
+from knndiv.inputs import MAX_CELLS, MAX_ROWS
 
 MAX_BYTES = 10**9
-MAX_CELLS = 50_000_000
+# More than can be compared, because --columns may pick a few of them.
+MAX_FILE_COLUMNS = 100_000
 
 
 def check_bytes(size: int) -> None:
@@ -14,9 +16,11 @@ def check_bytes(size: int) -> None:
         )
 
 
-def check_cells(rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS:
-        raise InputError(
-            f"{rows:,} rows of {columns:,} columns are more than the limit of {MAX_CELLS:,} cells. "
-            "Save a random subset of its rows."
-        )
+def check_shape(rows: int, columns: int) -> None:
+    for size, limit, unit, part in (
+        (columns, MAX_FILE_COLUMNS, "columns", "the columns that matter"),
+        (rows, MAX_ROWS, "rows", "a random subset of its rows"),
+        (rows * columns, MAX_CELLS, "cells", "a random subset of its rows"),
+    ):
+        if size > limit:
+            raise InputError(f"it has {size:,} {unit}, over the limit of {limit:,}. Save {part}.")

@@ -30,6 +30,7 @@ class Grid:
     names: list[str] | None
     columns: list[np.ndarray]
     rows: np.ndarray
+    index_positions: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,10 @@ class Column:
     words: np.ndarray  # "" where the cell is empty or written as a number
     missing: np.ndarray
     named: bool = True
+    is_index: bool = False  # the file itself marks it as one
     signs: frozenset[str] = frozenset()  # "%" or currencies, and "" for bare numbers
-    doubt: str = ""  # an ambiguity, which matters only if the column is used
+    doubt: str = ""  # about the decimal mark; it matters only if the column is used
+    point_is_likely: bool = False  # the doubt is slight
 
     @property
     def is_number(self) -> np.ndarray:

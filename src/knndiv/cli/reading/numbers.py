@@ -46,8 +46,10 @@ def read_columns(
                 words,
                 missing,
                 named=bool(grid.names and grid.names[index]),
+                is_index=index + 1 in grid.index_positions,
                 signs=reading.signs,
-                doubt="" if mark else _doubt(reading, name, grid.rows, separator),
+                doubt="" if mark else _doubt(reading, name, grid.rows),
+                point_is_likely=not mark and separator != ";" and _has_fixed_decimals(reading),
             )
         )
     return columns
@@ -111,7 +113,13 @@ def _mark_truth_and_gaps(words: np.ndarray, numbers: np.ndarray) -> tuple[np.nda
     return numbers, missing
 
 
-def _doubt(reading: _Readings, name: str, rows: np.ndarray, separator: str | None) -> str:
+def _has_fixed_decimals(reading: _Readings) -> bool:
+    """A point and three digits in every cell is how programs print, outside a comma locale."""
+    point, comma = reading.by_mark["."], reading.by_mark[","]
+    return bool((abs(point) < abs(comma))[np.isfinite(point)].all())
+
+
+def _doubt(reading: _Readings, name: str, rows: np.ndarray) -> str:
     """Describe a cell such as 1,234, when nothing in the file says which number it is."""
     point, comma = reading.by_mark["."], reading.by_mark[","]
     differs = (point != comma) & ~(np.isnan(point) & np.isnan(comma))
@@ -119,9 +127,6 @@ def _doubt(reading: _Readings, name: str, rows: np.ndarray, separator: str | Non
         return ""
     first = int(differs.argmax())
     text = reading.text[first]
-    # Three decimals throughout is how programs print numbers, unless they write for a locale.
-    if "," not in text and separator != ";" and differs[np.isfinite(point)].all():
-        return ""
     return (
         f"{quote(text)} in row {rows[first]} of column {quote(name)} depends on the decimal mark, "
         "which the file does not show. Add --decimal point or --decimal comma."

@@ -31,6 +31,7 @@ def _has_summary_word(columns: list[Column], row: int) -> bool:
 def _adds_up(columns: list[Column], row: int) -> bool:
     """Recognise a total in any language: most of its numbers are the sums of those above."""
     sums = others = 0
+    stands_out = False
     for column in columns:
         value, above = column.numbers[row], column.numbers[:row]
         above = above[np.isfinite(above)]
@@ -38,6 +39,8 @@ def _adds_up(columns: list[Column], row: int) -> bool:
             with np.errstate(over="ignore", invalid="ignore"):
                 adds_up = len(np.unique(above)) > 4 and np.isclose(value, above.sum(), 1e-4, 0)
             sums, others = sums + adds_up, others + (not adds_up)
+            stands_out |= adds_up and abs(value) > abs(above).max()
             if others > len(columns) / 2:
                 return False
-    return sums > others
+    # Small numbers of either sign can equal their running sum by chance.
+    return sums > others and (stands_out or sums > 2)
