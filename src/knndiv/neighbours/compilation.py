@@ -39,6 +39,6 @@ def compile_cached(function: Callable[..., Any], signature: Any) -> Callable[...
         if not os.access(directory, os.W_OK):
             return numba.njit(signature, nogil=True, error_model="numpy")(function)
         # Numba has no option for the place of one function's cache.
-        stack.callback(setattr, numba.config, "CACHE_DIR", getattr(numba.config, "CACHE_DIR", ""))
-        setattr(numba.config, "CACHE_DIR", str(directory))  # noqa: B010
+        stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+        numba.config.CACHE_DIR = str(directory)
         return compiler(function)

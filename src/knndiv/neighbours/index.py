@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knndiv.neighbours.kernel import FLOAT32_EPSILON, LEAF_SIZE, compiled_search
+from knndiv.neighbours.tree import tree_order
 
 # Beyond these, squared distances overflow float64, or the float32 filter cannot hold a query.
 LARGEST_COORDINATE = 1e150
@@ -31,8 +32,8 @@ class NeighbourIndex:
         self._axes = np.linalg.eigh(sample.T @ sample).eigenvectors
 
         rough = self._rough(points)
-        order = _tree_order(rough)
-        self._points = points[order]
+        order = tree_order(rough)
+        self._points = points
         self._rows = order.astype(np.int32)
         # NaN fills the last leaf: it is within no radius.
         padded = np.full((-(-len(points) // LEAF_SIZE) * LEAF_SIZE, points.shape[1]), np.nan, "f4")
@@ -68,12 +69,11 @@ class NeighbourIndex:
             self._outlines,
             self._points,
             self._rows,
-            self._scale,
             rough,
             queries,
             _rounding_slack(rough),
             # Queries in tree order visit the leaves that are already in the cache.
-            _tree_order(rough),
+            tree_order(rough),
             np.ascontiguousarray(members, bool),
             wanted,
             _first_rank(wanted, sizes / n),
@@ -107,23 +107,8 @@ def _rounding_slack(rough_queries: NDArray[np.float32]) -> NDArray[np.float64]:
 
 
 def _first_rank(wanted: NDArray[np.intp], shares: NDArray[np.float64]) -> int:
-    """How many pilots a ball should hold to serve every subset, nine times in ten or so."""
+    """How many pilots a ball should hold to serve every subset, most of the time."""
     share = np.where(wanted > 0, shares, 1)
-    depth = np.max((wanted + 1.3 * np.sqrt(wanted * (1 - share))) / share, initial=1)
+    depth = np.max((wanted + np.sqrt(wanted * (1 - share))) / share, initial=1)
     pilots = depth / LEAF_SIZE
-    return math.ceil(pilots + 0.8 * math.sqrt(pilots))
-
-
-def _tree_order(points: NDArray[np.float32]) -> NDArray[np.intp]:
-    """An order of the rows in which each run of LEAF_SIZE is a leaf of a k-d tree."""
-    order = np.arange(len(points))
-    pending = [order]
-    while pending:
-        rows = pending.pop()
-        if len(rows) > LEAF_SIZE:
-            sample = points[rows[:: max(1, len(rows) // 64)]]
-            axis = (sample.max(axis=0) - sample.min(axis=0)).argmax()
-            half = -(-len(rows) // (2 * LEAF_SIZE)) * LEAF_SIZE
-            rows[:] = rows[np.argpartition(points[rows, axis], half)]
-            pending += [rows[:half], rows[half:]]
-    return order
+    return math.ceil(pilots + 0.5 * math.sqrt(pilots))

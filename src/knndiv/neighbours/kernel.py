@@ -1,4 +1,4 @@
-"""The compiled search: a float32 filter over leaves of points, then an exact float64 ranking.
+"""The compiled search: rank the points of a ball in float32, and settle close calls in float64.
 
 It is one file because numba checks only the file of the cached function for changes.
 """
@@ -19,15 +19,19 @@ from knndiv.neighbours.compilation import compile_cached
 
 LEAF_SIZE = 32
 FLOAT32_EPSILON = 2.0**-23
-# Insertion sort finishes the bucket sort unless a bucket holds more points than this.
+# Insertion sort finishes the bucket sort, unless a bucket holds more points than this.
 CROWDED_BUCKET = 48
 
 inlined = njit(inline="always", error_model="numpy")
+# An unsigned index spares numba's test for a negative one.
+unsigned: Any = np.uintp
 
 
 @intrinsic
-def _points_within(_context: Any, leaves: Any, leaf: Any, query: Any, limit: Any) -> Any:
-    """A bit for each point of leaves[leaf] whose squared distance is at most `limit`.
+def _scan_leaf(
+    _context: Any, leaves: Any, leaf: Any, query: Any, limit: Any, squares: Any, row: Any
+) -> Any:
+    """Write a leaf's squared distances to squares[row]; return a bit for each one ≤ `limit`.
 
     Written in LLVM's portable vector type, since numba cannot express a comparison into a bit
     mask, nor keep the 32 sums in registers.
@@ -54,10 +58,13 @@ def _points_within(_context: Any, leaves: Any, leaf: Any, query: Any, limit: Any
             gap = builder.fsub(builder.load(column, align=4), broadcast(coordinate))
             square = builder.fmul(gap, gap, flags=["contract"])
             builder.store(builder.fadd(builder.load(total), square, flags=["contract"]), total)
+        out = context.make_array(signature.args[4])(context, builder, args[4])
+        out_row = builder.gep(builder.bitcast(out.data, vector.as_pointer()), [args[5]])
+        builder.store(builder.load(total), out_row, align=4)
         inside = builder.fcmp_ordered("<=", builder.load(total), broadcast(args[3]))
         return builder.zext(builder.bitcast(inside, ir.IntType(LEAF_SIZE)), ir.IntType(64))
 
-    return types.int64(leaves, types.intp, query, types.float32), generate
+    return types.int64(leaves, types.intp, query, types.float32, squares, types.intp), generate
 
 
 @inlined
@@ -99,101 +106,141 @@ def _threshold(values: Any, rank: int) -> float:
 
 
 @inlined
-def _widen(radius: float, slack: float, d: int) -> float:
-    """A radius that covers `radius` whatever the rounding of a float32 distance."""
-    return radius * (1 + (d + 8) * FLOAT32_EPSILON) + slack
+def _margin(square: float, slack: float, d: int) -> float:
+    """Float32 squared distances up to `square` are in their true order if this far apart."""
+    return (np.sqrt(square) * (1 + (d + 8) * FLOAT32_EPSILON) + slack) ** 2 - square
 
 
 @inlined
-def _filter(leaves: Any, to_box: Any, query: Any, limit: Any, near: Any, found: Any) -> int:
-    """Write the slots of the points within the float32 `limit` to `found`, and count them."""
+def _gather(leaves: Any, to_box: Any, query: Any, limit: Any, scratch: Any, keys: Any) -> int:
+    """Write a key for each point within `limit` to `keys`, and count them.
+
+    Lists are filled without branches, which could not be predicted: write, then advance or not.
+    """
+    near, masks, pending, squares = scratch
     near_count = 0
     for leaf in range(len(to_box)):
-        near[np.uintp(near_count)] = leaf
+        near[unsigned(near_count)] = leaf
         near_count += to_box[leaf] <= limit
-    # Empty masks are squeezed out without a branch, which could not be predicted.
     hits = 0
     for i in range(near_count):
-        leaf = near[i]
-        mask = _points_within(leaves, leaf, query, limit)
-        near[np.uintp(hits)] = (leaf << LEAF_SIZE) | mask
+        leaf = near[unsigned(i)]
+        mask = _scan_leaf(leaves, leaf, query, limit, squares, hits)
+        near[unsigned(hits)], masks[unsigned(hits)] = leaf, mask
         hits += mask != 0
-    count = i = 0
-    while i < hits:
-        entry = near[np.uintp(i)]
-        found[np.uintp(count)] = (entry >> LEAF_SIZE) * LEAF_SIZE + trailing_zeros(entry)
-        count += 1
-        entry &= entry - 1
-        near[np.uintp(i)] = entry
-        i += np.uint32(entry) == 0
+    bits = squares.view(np.int32)
+    count = 0
+    # Each sweep takes one point from every leaf that has any left.
+    for i in range(hits):
+        pending[i] = i
+    while hits:
+        left = 0
+        for i in range(hits):
+            hit = unsigned(pending[unsigned(i)])
+            mask = masks[hit]
+            lane = unsigned(trailing_zeros(mask))
+            slot = near[hit] * LEAF_SIZE + np.int64(lane)
+            keys[unsigned(count + i)] = (np.int64(bits[hit, lane]) << 32) | slot
+            masks[hit] = mask = mask & (mask - 1)
+            pending[unsigned(left)] = hit
+            left += mask != 0
+        count += hits
+        hits = left
     return count
 
 
 @inlined
-def _recheck(
-    points: Any, rows: Any, query: Any, limit: float, found: Any, count: int, squares: Any
-) -> int:
-    """Keep the points within `limit` in float64, turning their slots into row numbers."""
-    kept = 0
-    for i in range(count):
-        slot = np.uintp(found[i])
-        square = 0.0
-        for axis in range(len(query)):
-            gap = points[slot, axis] - query[axis]
-            square += gap * gap
-        found[np.uintp(kept)] = rows[slot]
-        squares[np.uintp(kept)] = square
-        kept += square <= limit
-    return kept
+def _square(key: int) -> Any:
+    """A key is a float32 squared distance above a slot number, so keys sort by distance."""
+    return np.int32(key >> 32).view(np.float32)
 
 
 @inlined
-def _rank(rows: Any, squares: Any, buckets: Any, starts: Any, ranked: Any, keys: Any) -> None:
-    """Write `rows` to `ranked` in order of distance, then of row number."""
-    count = len(rows)
-    low, high = np.inf, 0.0
+def _sort(keys: Any, buckets: Any, starts: Any, ordered: Any) -> None:
+    """Bucket sort from `keys` into `ordered`, which has a spare first entry below every key."""
+    count = len(keys)
+    least, most = keys[0], keys[0]
     for i in range(count):
-        low, high = min(low, squares[i]), max(high, squares[i])
-    stretch = 1 / (high - low + 1e-300)
+        least, most = min(least, keys[i]), max(most, keys[i])
+    low = _square(least)
+    stretch = np.float32(1) / (_square(most) - low + np.float32(1e-36))
     bucket_count = 2 * count
     for i in range(count):
         # Neighbours crowd towards the rim of the ball; the square spreads them out.
-        buckets[i] = np.int32(((squares[i] - low) * stretch) ** 2 * bucket_count)
-    starts[: bucket_count + 2] = 0
+        place = (_square(keys[i]) - low) * stretch
+        buckets[i] = np.int32(min(place * place, np.float32(0.999)) * np.float32(bucket_count))
+    for bucket in range(bucket_count):
+        starts[bucket] = 0
     for i in range(count):
-        starts[np.uintp(buckets[i] + 1)] += 1
-    total = fullest = 0
-    for bucket in range(bucket_count + 2):
-        fullest = max(fullest, starts[bucket])
-        total += starts[bucket]
+        starts[unsigned(buckets[i])] += 1
+    total, fullest = 1, 0
+    for bucket in range(bucket_count):
+        size = starts[bucket]
         starts[bucket] = total
-    if fullest > CROWDED_BUCKET:
-        _heap_rank(rows, squares, ranked)
-        return
+        total += size
+        fullest = max(fullest, size)
     for i in range(count):
-        place = np.uintp(starts[np.uintp(buckets[i])])
-        starts[np.uintp(buckets[i])] += 1
-        ranked[place], keys[place] = rows[i], squares[i]
-    for i in range(1, count):
-        row, key, j = ranked[np.uintp(i)], keys[np.uintp(i)], i
-        while j > 0 and _before(key, row, keys[np.uintp(j - 1)], ranked[np.uintp(j - 1)]):
-            ranked[np.uintp(j)], keys[np.uintp(j)] = ranked[np.uintp(j - 1)], keys[np.uintp(j - 1)]
+        bucket = unsigned(buckets[i])
+        ordered[unsigned(starts[bucket])] = keys[i]
+        starts[bucket] += 1
+    if fullest > CROWDED_BUCKET:
+        ordered[1 : count + 1].sort()
+        return
+    # Insertion sort, with its usual first swap made free of branches.
+    last = ordered[1]
+    for i in range(2, count + 1):
+        key, j = min(last, ordered[unsigned(i)]), i - 1
+        last = max(last, ordered[unsigned(i)])
+        while key < ordered[unsigned(j - 1)]:
+            ordered[unsigned(j)] = ordered[unsigned(j - 1)]
             j -= 1
-        ranked[np.uintp(j)], keys[np.uintp(j)] = row, key
+        ordered[unsigned(j)] = key
+    ordered[count] = last
 
 
 @inlined
-def _before(square: float, row: int, other_square: float, other_row: int) -> bool:
-    return square <= other_square and (square < other_square or row < other_row)
+def _settle(
+    keys: Any, margin: float, limit: float, points: Any, rows: Any, query: Any, ranked: Any
+) -> int:
+    """Turn sorted keys into an exact ranking of rows; return how much of it is certain."""
+    count = len(keys)
+    for i in range(count):
+        ranked[i] = rows[unsigned(keys[i] & 0xFFFFFFFF)]
+    # A point at the rim might be behind one that was left outside.
+    following = limit
+    while count and following - _square(keys[count - 1]) <= margin:
+        count -= 1
+        following = _square(keys[count])
+    # Each run of close calls is put in order in float64.
+    stop = 1
+    while stop < count:
+        while stop < count and not _close(keys, stop, margin):
+            stop += 1
+        start = stop - 1
+        while stop < count and _close(keys, stop, margin):
+            stop += 1
+        if stop - start > 1:
+            _rank_exactly(points, query, ranked[start:stop])
+    return count
+
+
+@inlined
+def _close(keys: Any, i: int, margin: float) -> bool:
+    return _square(keys[unsigned(i)]) - _square(keys[unsigned(i - 1)]) <= margin
 
 
 @njit
-def _heap_rank(rows: Any, squares: Any, ranked: Any) -> None:
-    """The ranking in n log n steps, however many distances tie."""
-    heap = [(squares[i], rows[i]) for i in range(len(rows))]
-    heapq.heapify(heap)
+def _rank_exactly(points: Any, query: Any, rows: Any) -> None:
+    """Order rows by their float64 distance, then by their number."""
+    heap = [(0.0, rows[0])][:0]  # empty, but of a type that numba knows
+    for row in rows:
+        square = 0.0
+        for axis in range(len(query)):
+            gap = points[row, axis] - query[axis]
+            square += gap * gap
+        heapq.heappush(heap, (square, row))
     for i in range(len(rows)):
-        ranked[i] = heapq.heappop(heap)[1]
+        rows[i] = heapq.heappop(heap)[1]
 
 
 @inlined
@@ -205,8 +252,8 @@ def _deal(ranked: Any, members: Any, wanted: Any, out: Any) -> bool:
             if taken == needed:
                 break
             row = ranked[i]
-            out[subset, np.uintp(taken)] = row
-            taken += members[subset, np.uintp(row)]
+            out[subset, unsigned(taken)] = row
+            taken += members[subset, unsigned(row)]
         if taken < needed:
             return False
     return True
@@ -217,7 +264,6 @@ def _search(
     outlines: Any,
     points: Any,
     rows: Any,
-    scale: float,
     rough_queries: Any,
     queries: Any,
     slacks: Any,
@@ -230,21 +276,23 @@ def _search(
     """Fill out[query, subset] with row numbers. `NeighbourIndex` prepares the arguments."""
     n, d = points.shape
     to_box, to_pilot = np.empty(len(leaves), np.float32), np.empty(len(leaves), np.float32)
-    near = np.empty(len(leaves), np.int64)
-    found, ranked, buckets = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
-    starts = np.empty(2 * n + 2, np.int32)
-    squares, keys = np.empty(n), np.empty(n)
+    near, masks = np.empty(len(leaves), np.int64), np.empty(len(leaves), np.int64)
+    pending = np.empty(len(leaves), np.int64)
+    squares = np.empty((len(leaves), LEAF_SIZE), np.float32)
+    keys, ordered = np.empty(n, np.int64), np.full(n + 1, -1, np.int64)
+    ranked, buckets, starts = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(2 * n, "i4")
     for q in query_order:
         rough, query, answer = rough_queries[q], queries[q], out[q]
         _measure_leaves(outlines, rough, to_box, to_pilot)
         rank = first_rank
         while True:
-            # The radius is a guess. The ranking inside it is exact, so a bad guess costs only time.
-            radius = _widen(np.sqrt(_threshold(to_pilot, rank)), slacks[q], d)
-            rough_limit = np.float32(_widen(radius, slacks[q], d) ** 2)
-            count = _filter(leaves, to_box, rough, rough_limit, near, found)
-            count = _recheck(points, rows, query, (radius / scale) ** 2, found, count, squares)
-            _rank(found[:count], squares, buckets, starts, ranked, keys)
+            # The ball is a guess. The ranking inside it is exact, so a bad guess costs only time.
+            guess = _threshold(to_pilot, rank)
+            limit = np.float32(guess + 3 * _margin(min(guess, 1e30), slacks[q], d))
+            count = _gather(leaves, to_box, rough, limit, (near, masks, pending, squares), keys)
+            _sort(keys[:count], buckets, starts, ordered)
+            margin = np.float32(_margin(np.float64(_square(ordered[count])), slacks[q], d))
+            count = _settle(ordered[1 : count + 1], margin, limit, points, rows, query, ranked)
             if _deal(ranked[:count], members, wanted, answer):
                 break
             rank += rank // 2 + 1
@@ -255,6 +303,6 @@ def compiled_search() -> Callable[..., None]:
     """`_search` in machine code."""
     return compile_cached(
         _search,
-        "void(f4[:,:,::1], f4[:,:,::1], f8[:,::1], i4[::1], f8, f4[:,::1], f8[:,::1], f8[::1],"
+        "void(f4[:,:,::1], f4[:,:,::1], f8[:,::1], i4[::1], f4[:,::1], f8[:,::1], f8[::1],"
         " intp[::1], b1[:,::1], intp[::1], intp, i4[:,:,::1])",
     )

@@ -1,0 +1,32 @@
+"""Replicates Wisler, Moon and Berisha (2018). `snakemake --cores 16` draws the four figures."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: workflow.basedir + "/config.yaml"
+configfile: workflow.basedir + "/workflow/studies/claims.yaml"
+configfile: workflow.basedir + "/workflow/studies/rate.yaml"
+configfile: workflow.basedir + "/workflow/studies/averaging.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/trials.smk"
+include: "workflow/rules/summary.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
+include: "workflow/rules/rate.smk"
+include: "workflow/rules/averaging.smk"
+
+
+rule all:
+    """The paper's experiment. Each further study has a target of its own name."""
+    default_target: True
+    localrule: True
+    input:
+        run_files([""]),
+        rules.figures.output,

@@ -1,0 +1,42 @@
+"""Check the workflow's config before any job, and explain a mistake in a few lines."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from knndiv.experiments.config.consistency import run_mistakes, scenario_mistakes
+from knndiv.experiments.config.schema import normalise, repeated_keys, schema_mistakes
+from knndiv.experiments.runs import Run, build_runs
+
+MISTAKES_SHOWN = 4
+
+
+class ConfigError(ValueError):
+    """The config has mistakes; the message lists them."""
+
+
+def load_runs(
+    config: Mapping[str, Any], schema_path: str | Path, files: Iterable[str | Path] = ()
+) -> dict[str, Run]:
+    """The runs that a merged config asks for. `files` are those that it was read from."""
+    schema = yaml.safe_load(Path(schema_path).read_text(encoding="utf-8"))
+    _refuse(mistake for path in files for mistake in repeated_keys(path))
+    config = normalise(config, schema)
+    _refuse(schema_mistakes(config, schema))
+    _refuse(scenario_mistakes(config))
+    runs = build_runs(config)
+    # Studies inherit the top-level keys, so one mistake there would be told once for each.
+    for run in runs.values():
+        _refuse(run_mistakes(run))
+    return runs
+
+
+def _refuse(mistakes: Iterable[str]) -> None:
+    found = list(dict.fromkeys(mistakes))
+    if found:
+        lines = found[:MISTAKES_SHOWN]
+        if len(found) > MISTAKES_SHOWN:
+            lines.append(f"... and {len(found) - MISTAKES_SHOWN} more.")
+        raise ConfigError("\n  ".join(["The config has a mistake (see docs/config.md):", *lines]))

@@ -1,0 +1,69 @@
+"""The rules that tie one config key to another, which a schema cannot state."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from knndiv.experiments.config.schema import suggest
+from knndiv.experiments.runs import STUDIES, Run
+from knndiv.experiments.schedule import automatic_batch_size
+
+PARAMETERS = {"gaussian": ["beta", "mu"], "beta": ["a", "b"]}
+MOST_JOBS = 100_000
+MOST_COORDINATES = 10**9
+
+
+def scenario_mistakes(config: Mapping[str, Any]) -> Iterator[str]:
+    scenarios = config["scenarios"]
+    for name, definition in scenarios.items():
+        needed = PARAMETERS[definition["family"]]
+        for side in ("f0", "f1"):
+            if sorted(definition[side]) != needed:
+                yield (
+                    f"scenarios.{name}.{side} is {definition[side]}."
+                    f" Allowed for family {definition['family']}: exactly {' and '.join(needed)}."
+                )
+    chosen = {"scenario": config["scenario"]} | {
+        f"{study}.{entry}.scenario": changes["scenario"]
+        for study in STUDIES
+        for entry, changes in config.get(study, {}).items()
+        if changes and "scenario" in changes
+    }
+    for key, name in chosen.items():
+        if name not in scenarios:
+            yield f"{key} is {name!r}. Allowed: {', '.join(scenarios)}.{suggest(name, scenarios)}"
+
+
+def run_mistakes(run: Run) -> Iterator[str]:
+    place = f" (in {run.study}.{run.entry})" if run.name else ""
+    if "definition" in run.settings:
+        for key, fault in _method_mistakes(run.settings):
+            yield f"{key}{place} {fault}"
+    trials, size = run.settings["trials"], run.settings["batch_size"]
+    jobs = sum(
+        math.ceil(trials / (automatic_batch_size(design, n, trials) if size == "auto" else size))
+        for design in run.designs
+        for n in run.settings["sample_sizes"]
+    )
+    if jobs > MOST_JOBS:
+        yield (
+            f"trials{place} is {trials} and batch_size is {size}, which makes {jobs} jobs."
+            f" Allowed: {MOST_JOBS} jobs. Raise batch_size."
+        )
+
+
+def _method_mistakes(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    sizes, fractions = settings["sample_sizes"], settings["fractions"]
+    d, split = settings["definition"]["d"], settings["protocol"] == "split"
+    needs = {
+        f"the fraction {fractions[0]:g} leaves a point": math.floor(0.5 / fractions[0]) + 1,
+        f"k = {settings['ks'][-1]} has its neighbours": settings["ks"][-1] * (2 if split else 1),
+        "both classes can have plugin_k + 1 points": 2 * settings["plugin_k"] + 2,
+    }
+    reason, least = max(needs.items(), key=lambda need: need[1])
+    if sizes[0] < least:
+        yield "sample_sizes", f"contains {sizes[0]}. Allowed: {least} or more, so that {reason}."
+    if sizes[-1] * d > MOST_COORDINATES:
+        yield "sample_sizes", f"contains {sizes[-1]}. Allowed at d = {d}: N·d up to 10^9."
+    if split and fractions[-1] > 0.5:
+        yield "fractions", f"contains {fractions[-1]}. Allowed with protocol split: at most 0.5."

@@ -1,0 +1,64 @@
+"""Cut trials into jobs, and say what each job needs."""
+
+import math
+import re
+from pathlib import Path
+
+from knndiv.experiments.design import Design
+
+TRIALS_DIRECTORY = "results/trials"
+BATCH_NAME = re.compile(r"(0|[1-9][0-9]*)-([1-9][0-9]*)\.npz")
+
+# A job takes about a second to start, and a pre-empted one loses all of its trials.
+SHORTEST_JOB_SECONDS = 5
+LONGEST_JOB_SECONDS = 900
+JOBS_PER_SIZE = 32
+
+
+def trial_seconds(design: Design, n: int) -> float:
+    """A rough cost of one trial on one core, fitted to the table in docs/performance.md."""
+    if design.kind == "contender":
+        return 5
+    if design.kind == "default":
+        return 2 + 1e-3 * n
+    search = 0.002 + 1e-5 * n + 5e-11 * n**2 * design.options["definition"]["d"]
+    return 2 * search if design.kind == "averaged" else search
+
+
+def automatic_batch_size(design: Design, n: int, trials: int) -> int:
+    seconds = trial_seconds(design, n)
+    size = max(math.ceil(trials / JOBS_PER_SIZE), math.ceil(SHORTEST_JOB_SECONDS / seconds))
+    return min(size, math.ceil(LONGEST_JOB_SECONDS / seconds))
+
+
+def runtime_minutes(design: Design, n: int, trials: int, attempt: int) -> int:
+    """Room for a processor five times slower than ours, and for compiling; doubled on a retry."""
+    return (5 + math.ceil(5 * trials * trial_seconds(design, n) / 60)) * 2 ** (attempt - 1)
+
+
+def memory_megabytes(design: Design, n: int, trials: int, attempt: int) -> int:
+    d = design.options.get("definition", {}).get("d", 0)
+    return (700 + math.ceil((n * (200 + 100 * d) + 2000 * trials) / 1e6)) * attempt
+
+
+def batch_path(design: Design, n: int, trials: range) -> str:
+    return f"{TRIALS_DIRECTORY}/{design.name}/n{n}/{trials.start}-{trials.stop}.npz"
+
+
+def plan_batches(design: Design, n: int, trials: int, batch_size: int | str) -> list[range]:
+    """Batches that cover the trials once, using every finished one whatever its size.
+
+    The last can run past `trials`. The plan does not change as its batches are finished.
+    """
+    size = automatic_batch_size(design, n, trials) if batch_size == "auto" else int(batch_size)
+    finished: dict[int, int] = {}
+    for path in Path(batch_path(design, n, range(0))).parent.glob("*.npz"):
+        if (name := BATCH_NAME.fullmatch(path.name)) and int(name[1]) < int(name[2]):
+            finished[int(name[1])] = max(int(name[2]), finished.get(int(name[1]), 0))
+    batches, start = [], 0
+    while start < trials:
+        limit = min(start + size, trials)
+        stop = finished.get(start) or next((s for s in range(start, limit) if s in finished), limit)
+        batches.append(range(start, stop))
+        start = stop
+    return batches

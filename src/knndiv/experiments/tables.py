@@ -1,0 +1,22 @@
+"""Read and write the result tables."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from knndiv.experiments.atomic import atomic_write
+
+# What one row of a summary, or one series of trials, is about.
+CELL = ["scenario", "quantity", "estimator", "n"]
+TEXT_COLUMNS = ["scenario", "quantity", "estimator", "reading", "run"]
+
+
+def write_table(path: str | Path, table: pd.DataFrame, digits: int = 10) -> None:
+    with atomic_write(path) as stream:
+        table.to_csv(stream, index=False, float_format=f"%.{digits}g", lineterminator="\n")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    # Left to guess, pandas would read the scenario "null" as a missing value.
+    text = dict.fromkeys(TEXT_COLUMNS, str)
+    return pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])

@@ -1,0 +1,22 @@
+rule averaging_gain:
+    """What averaging over all subsamples gains at each N."""
+    input:
+        **study_inputs("averaging"),
+        code=code("averaging_gain", "figures", "figures.averaging", "stored"),
+    output:
+        table=reported("results/averaging_gain.csv", "averaging", "Exact averaging"),
+        figure=figure_outputs("averaging", "averaging", "Exact averaging"),
+    log:
+        "logs/averaging_gain.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/averaging_gain.py"
+
+
+rule averaging:
+    localrule: True
+    input:
+        run_files(entries("averaging")),
+        rules.averaging_gain.output,

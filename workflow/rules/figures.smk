@@ -1,0 +1,24 @@
+rule figures:
+    """The paper's four figures, and the panel that combines them."""
+    input:
+        summary="results/summary.csv",
+        settings=settings_file(""),
+        code=code("figures", "figures.replication"),
+    output:
+        [
+            figure_outputs(name, name, "The paper's figures")
+            for name in [
+                "paper_figure",
+                "r1_estimates",
+                "r1_mse",
+                "hellinger_estimates",
+                "hellinger_mse",
+            ]
+        ],
+    log:
+        "logs/figures.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/figures.py"

@@ -1,0 +1,7 @@
+from knndiv.experiments.estimates import estimate_table
+from knndiv.experiments.job import logged
+from knndiv.experiments.runs import Run
+from knndiv.experiments.tables import write_table
+
+with logged(snakemake.log[0]):
+    write_table(snakemake.output[0], estimate_table(Run.read(snakemake.input.settings)), digits=12)

@@ -1,0 +1,3 @@
+# Target: averaging. The paper's ensembles with no subsampling noise, on the same trials.
+averaging:
+  paper: {}
