@@ -126,3 +126,9 @@ def test_codes_with_underscores_are_not_numbers(table, by_group):
 )
 def test_doubtful_values_are_pointed_out(values, warning, table, by_group):
     assert warning in by_group(table.assign(x=values * 20)).warnings
+
+
+def test_true_and_false_with_a_stray_word(table, by_group):
+    loaded = by_group(table.assign(ok=["maybe", "TRUE"] + ["false", "True"] * 29))
+    assert (loaded["ok"].levels, loaded["ok"].values[0][:2].tolist()) == (("false", "true"), [1, 0])
+    assert "'maybe' in row 2" in loaded.warnings

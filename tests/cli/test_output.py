@@ -13,6 +13,7 @@ from knndiv.cli.output.as_json import format_json
 from knndiv.cli.output.overlap import held_out_scores
 from knndiv.cli.output.plot import save_plot
 from knndiv.cli.output.report import format_report
+from knndiv.cli.output.wording import format_interval
 from knndiv.cli.ranking import rank_columns
 from knndiv.cli.remarks import Remarks
 from knndiv.results import Comparison, Estimate
@@ -91,3 +92,7 @@ def test_overlap_is_honest_about_many_noise_columns(shift, least, most):
     x1[:, :4] += shift
     first, second = held_out_scores(x0, x1, seed=0)
     assert least < second.mean() - first.mean() < most
+
+
+def test_tiny_estimate_gets_more_decimals():
+    assert format_interval(Estimate("hellinger2", 0.0004, 0.0001)) == "0.00020 to 0.00060"

@@ -254,3 +254,34 @@ def test_last_row_that_only_resembles_a_total_is_kept(last, save, load):
     above = [-4, 1, 5, -2, 0, 3] if last == 3 else ["good", "average", "poor"] * 2
     file = save(pd.DataFrame({"x": [*above, last]}))
     assert load(file, file).prepared.samples[0].used == 7
+
+
+@pytest.mark.parametrize(
+    ("names", "scale"), [([2020, 2021], 1), (np.linspace(400.3, 900, 12).round(1), 1000), ([0], 1)]
+)
+def test_years_and_wavelengths_are_names_and_not_a_first_row(names, scale, save, load):
+    numbers = np.random.default_rng(0).uniform(0, scale, (40, len(names)))
+    file = save(pd.DataFrame(numbers, columns=names).to_csv(index=len(names) == 1))
+    loaded = load(file, file)
+    assert loaded.numbers[0] == numbers.tolist()
+    assert "--header" in loaded.warnings
+
+
+@pytest.mark.parametrize(
+    ("line", "flags"), [("# a licence, in full\n", []), ("key: some value\n", ["--header", "301"])]
+)
+def test_preamble_longer_than_the_table(line, flags, table, expected, by_group):
+    assert by_group(line * 300 + as_csv(table), *flags).numbers == expected
+
+
+def test_one_column_of_phrases(save, load):
+    file = save("city\n" + "New York\nLos Angeles\n" * 5)
+    assert load(file, file)["city"].levels == ("Los Angeles", "New York")
+
+
+@pytest.mark.parametrize("phrase", ["{} Main Street", "Group {}", "{} kg", "a; b; {}"])
+@pytest.mark.parametrize("header", [True, False])
+def test_spaces_and_semicolons_in_words_do_not_split_them(phrase, header, table, save, load):
+    cells = table.assign(colour=table.visits.map(phrase.format))[["weight", "colour", "group"]]
+    loaded = load(save(as_csv(cells, header=header)), "--label", "last")
+    assert [variable.kind for variable in loaded.prepared.variables] == ["number", "category"]

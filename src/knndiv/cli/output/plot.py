@@ -26,13 +26,12 @@ from knndiv.cli.text import shorten
 _COLOURS = ("#0072B2", "#E69F00")
 _PANELS = 6
 _PANELS_ACROSS = 3
-_MOST_BARS = 12
+_MOST_BARS = 10
 _STYLE: dict[Any, Any] = {
     # A dollar sign in a name is a dollar sign.
     "text.parse_math": False,
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
-    "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 10,
@@ -70,7 +69,7 @@ def _draw(findings: Findings, seed: int) -> Figure:
     name, estimate = next(iter(findings.comparison.estimates.items()))
     p_value = wording.format_p_value(findings.comparison.p_value)
     top.suptitle(
-        f"All columns together: {name} {wording.format_number(estimate.value)} (95% interval "
+        f"All columns together: {name} {wording.format_estimate(estimate)} (95% interval "
         f"{wording.format_interval(estimate)}), {p_value}",
         fontsize=12,
     )
@@ -115,20 +114,20 @@ def _draw_column(axes: Axes, difference: Difference) -> None:
     # Outliers are gathered in the end bins, so that they cannot flatten the picture.
     _draw_histograms(axes, [np.clip(side, edges[0], edges[-1]) for side in variable.values], edges)
     if distinct[0] < edges[0] or distinct[-1] > edges[-1]:
-        axes.set_xlabel("values beyond the axis are in the end bins", color="0.4", fontsize=8)
+        axes.set_xlabel("end bins hold the outliers", color="0.4", fontsize=8, loc="left")
     axes.xaxis.set_major_locator(MaxNLocator(3 if variable.kind == "date" else 4))
     if variable.kind == "date":
         axes.xaxis.set_major_formatter(lambda value, _: wording.format_value(variable, value))
 
 
 def _bin_count(sides: tuple[np.ndarray, np.ndarray]) -> int:
-    return int(np.clip(np.sqrt(min(map(len, sides))), 8, 40))
+    return int(np.clip(5 + np.sqrt(min(map(len, sides))), 8, 40))
 
 
 def _bin_edges(sides: tuple[np.ndarray, np.ndarray], distinct: np.ndarray) -> np.ndarray:
-    quantiles = np.array([np.quantile(side, (0.02, 0.98), method="nearest") for side in sides])
+    quantiles = np.array([np.quantile(side, (0.05, 0.95), method="nearest") for side in sides])
     low, high = quantiles.min(), quantiles.max()
-    margin = (high - low) / 4 or np.inf
+    margin = (high - low) / 3 or np.inf
     low, high = max(low - margin, distinct[0]), min(high + margin, distinct[-1])
     width = (high - low) / _bin_count(sides)
     # Rounded values need bins that are whole steps wide, or the histogram grows teeth.

@@ -57,7 +57,7 @@ def _samples(prepared: Prepared) -> Table:
 
 def _estimates(findings: Findings) -> Table:
     rows = [
-        [name, wording.format_number(e.value), wording.format_interval(e), wording.scale_of(name)]
+        [name, wording.format_estimate(e), wording.format_interval(e), wording.scale_of(name)]
         for name, e in findings.comparison.estimates.items()
     ]
     return _table(rows, ["Measure", "Estimate", "95% interval", "Scale"], right=1)
@@ -74,10 +74,7 @@ def _ranking(findings: Findings) -> RenderableType:
         for difference in top
     ]
     keys = []
-    if any(
-        d.variable.kind != "category" and row[2].endswith(")")
-        for d, row in zip(top, rows, strict=True)
-    ):
+    if not all(wording.is_summed_up_by_share(difference.variable) for difference in top):
         keys.append("Values are median (quartiles).")
     if not all(difference.beyond_chance for difference in top):
         keys.append("~ could be chance.")

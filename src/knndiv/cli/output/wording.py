@@ -25,12 +25,18 @@ def scale_of(functional: str) -> str:
     return _MEANINGS.get(functional, "0 same, no limit")
 
 
-def format_number(value: float) -> str:
-    return "n/a" if math.isnan(value) else f"{value:.3f}"
+def _decimals(estimate: Estimate) -> int:
+    """Three, or more where a tiny difference between large samples would print as 0.000."""
+    high = estimate.confidence_interval()[1]
+    return 1 - math.floor(math.log10(high)) if 1e-5 < high < 0.01 else 3
+
+
+def format_estimate(estimate: Estimate) -> str:
+    return f"{estimate.value:.{_decimals(estimate)}f}"
 
 
 def format_interval(estimate: Estimate) -> str:
-    return " to ".join(map(format_number, estimate.confidence_interval()))
+    return " to ".join(f"{end:.{_decimals(estimate)}f}" for end in estimate.confidence_interval())
 
 
 def format_p_value(p_value: float) -> str:
@@ -61,15 +67,19 @@ def verdict(findings: Findings) -> str:
     )
 
 
+def is_summed_up_by_share(variable: Variable) -> bool:
+    return variable.kind == "category" or len(np.unique(np.concatenate(variable.values))) == 2
+
+
 def describe_sides(variable: Variable) -> tuple[str, str]:
     """Sum up a column in each sample: its quartiles, or the share that differs most."""
-    levels = np.unique(np.concatenate(variable.values))
-    if variable.kind == "category" or len(levels) == 2:
+    if is_summed_up_by_share(variable):
+        levels = np.unique(np.concatenate(variable.values))
         shares = np.array(
             [[np.mean(side == level) for level in levels] for side in variable.values]
         )
         index = 1 if len(levels) == 2 else int(abs(shares[0] - shares[1]).argmax())
-        name = format_value(variable, levels[index])
+        name = "are " + format_value(variable, levels[index])
         return f"{percent(shares[0, index])} {name}", f"{percent(shares[1, index])} {name}"
     quartiles = [np.quantile(side, (0.25, 0.5, 0.75), method="nearest") for side in variable.values]
     digits = _digits_to_tell_apart(np.concatenate(quartiles))

@@ -8,6 +8,7 @@ from knndiv.cli.reading.cells import spell
 from knndiv.cli.remarks import Remarks
 from knndiv.cli.text import listing, percent, quote
 
+_HOLDS = {"number": "numbers", "date": "dates", "category": "true and false"}
 _MOST = 0.5
 # A column emptier than this is given up to save rows; a fuller one is not.
 _PATCHY = 0.2
@@ -55,8 +56,8 @@ def report_strays(
     for file, cells in strays.items():
         found = listing((f"{quote(cell)} in row {row}" for row, cell in sorted(cells)), most=3)
         remarks.warn(
-            f"{file}: {quote(pair.name)} holds {variable.kind}s, but has {found}. Such cells count "
-            "as missing. Correct them, or add the column to --exclude."
+            f"{file}: {quote(pair.name)} holds {_HOLDS[variable.kind]}, but has {found}. "
+            "Such cells count as missing. Correct them, or add the column to --exclude."
         )
 
 
@@ -78,7 +79,8 @@ def drop_incomplete_rows(
     )
     cure = "The result holds for complete rows only; --exclude the patchy columns to check it."
     beyond_chance = fisher_exact([[rows.sum(), (~rows).sum()] for rows in kept]).pvalue < 0.05
-    if beyond_chance or abs(shares[0] - shares[1]) >= _NOTABLE_GAP_IN_SHARES:
+    is_one_row = sum((~rows).sum() for rows in kept) == 1
+    if beyond_chance or (abs(shares[0] - shares[1]) >= _NOTABLE_GAP_IN_SHARES and not is_one_row):
         remarks.warn(f"{lost} These shares differ, which can make or hide a difference. {cure}")
     elif max(shares) > _MOST:
         remarks.warn(f"{lost} {cure}")

@@ -97,7 +97,9 @@ def _without_constants(variables: list[Variable], left_out: dict[str, str]) -> l
         pooled = np.concatenate(variable.values)
         present = pooled[~np.isnan(pooled)]
         if not (present != present[:1]).any():
-            left_out[variable.name] = "constant"
+            left_out[variable.name] = (
+                "constant" if len(present) == len(pooled) else "constant or empty"
+            )
     if varying := [variable for variable in variables if variable.name not in left_out]:
         return varying
     reasons = "; ".join(

@@ -89,6 +89,8 @@ def _number_variable(pair: Pair, remarks: Remarks) -> Variable:
             "converted. Write the column in one unit, or add it to --exclude."
         )
     values = (_finite(pair.sides[0]), _finite(pair.sides[1]))
+    if any((side.words[side.is_number] != "").any() for side in pair.sides):
+        return Variable(pair.name, "category", values, ("false", "true"))
     _warn_of_missing_codes(pair.name, np.concatenate(values), remarks)
     return Variable(pair.name, "number", values)
 

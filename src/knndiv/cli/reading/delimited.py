@@ -3,13 +3,14 @@
 import csv
 import re
 from collections import Counter
-from itertools import islice
+from itertools import takewhile
 
 from knndiv.cli.errors import InputError
 from knndiv.cli.reading.cells import looks_like_number
 from knndiv.cli.reading.limits import MAX_BYTES, check_shape
 from knndiv.cli.reading.model import ReadOptions, Rows
 from knndiv.cli.remarks import Remarks
+from knndiv.cli.text import row_listing
 
 SPACE = " "
 # A tie goes to the earlier one: commas and spaces also occur inside cells.
@@ -17,7 +18,9 @@ _SEPARATORS = ("\t", ";", "|", ",", SPACE)
 _SAMPLE_LINES = 200
 _SAMPLE_CELLS = 50
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_BADLY_SPLIT = re.compile(r"[\t;|,]|^[-+.\de]+ +[-+.\de]+$")
+# A first column may well be called "#" or "# of visits".
+_COMMENT = re.compile(r"#+(?: (?!of )|$)|##")
+_BADLY_SPLIT = re.compile(r"[\t;|,]|^[-+.\de]*\d +\S")
 
 
 def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows, str]:
@@ -32,10 +35,12 @@ def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows,
     separator = options.separator
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
         separator, lines[0] = separator or hint[1], ""
-    _uncomment_top(lines)
+    _uncomment_top(lines, options.header, remarks)
 
-    sample = list(islice(filter(str.strip, lines), _SAMPLE_LINES))
-    if not sample:
+    # The first line, and the last ones, which are clear of any title.
+    sample = list(filter(str.strip, lines[(options.header or 1) - 1 :])) or lines[:1]
+    del sample[1:-_SAMPLE_LINES]
+    if not any(map(str.strip, lines)):
         return {}, ","
     check_shape(1, max(line.count(mark) for line in sample for mark in ",;\t|"))
     separator = separator or _detect_separator(sample, options.decimal, remarks)
@@ -44,13 +49,14 @@ def split_rows(text: str, options: ReadOptions, remarks: Remarks) -> tuple[Rows,
     return {number: row for number, row in rows.items() if any(map(str.strip, row))}, separator
 
 
-def _uncomment_top(lines: list[str]) -> None:
-    """numpy.savetxt writes the header as a comment."""
-    for index, line in enumerate(lines):
-        if not line.startswith("# "):
-            break
-        if not line.startswith("# of "):
-            lines[index] = line[2:]
+def _uncomment_top(lines: list[str], header: int | None, remarks: Remarks) -> None:
+    """Of the comments at the top, the last can be the header, as numpy.savetxt writes it."""
+    comments = list(takewhile(_COMMENT.match, lines))
+    kept = header or len(comments)
+    for number, line in enumerate(comments, start=1):
+        lines[number - 1] = line.lstrip("# ") if number == kept else ""
+    if skipped := [number for number in range(1, len(comments) + 1) if number != kept]:
+        remarks.note(f"skipped {row_listing(skipped)}, marked as comment.")
 
 
 def _split(lines: list[str], separator: str, *, strict: bool) -> Rows:
@@ -118,7 +124,7 @@ def _is_one_column_with_commas(sample: list[str], decimal: str | None, remarks: 
 def _fit(sample: list[str], separator: str) -> float:
     """Score a separator by rows of equal length, and by cells that need no further splitting."""
     rows = list(_split(sample, separator, strict=False).values())
-    # The later rows are clear of any title.
+    is_grid = len(set(map(len, rows))) == 1
     rows = rows[len(rows) // 4 :]
     width, agreeing = Counter(map(len, rows)).most_common(1)[0]
     if width < 2:
@@ -127,6 +133,6 @@ def _fit(sample: list[str], separator: str) -> float:
     clean = sum(not _BADLY_SPLIT.search(cell) or looks_like_number(cell) for cell in cells)
     fit = (1 + agreeing / len(rows)) * (1 + clean) / (1 + len(cells))
     # Spaces split any text into clean words, so they need numbers or a perfect grid to count.
-    if separator == SPACE and agreeing < len(rows):
-        return fit * sum(map(looks_like_number, cells)) / len(cells)
+    if separator == SPACE and not is_grid:
+        return fit * agreeing / len(rows) * any(map(looks_like_number, cells))
     return fit

@@ -19,7 +19,8 @@ class Top:
 
     def __init__(self, rows: Rows) -> None:
         sample = dict(islice(rows.items(), _SAMPLE_ROWS))
-        later = list(sample.values())[(len(sample) + 3) // 4 :] or list(sample.values())
+        later = list(rows.values())[(len(rows) + 3) // 4 :] or list(rows.values())
+        later = later[:: len(later) // _SAMPLE_ROWS + 1]
         self.width = Counter(map(len, later)).most_common(1)[0][0]
         self._lengths = {number: filled_length(row) for number, row in sample.items()}
         half = _SAMPLE_COLUMNS // 2
@@ -33,6 +34,7 @@ class Top:
             for i in self._live
             if sum(map(looks_like_number, columns[i])) > sum(map(looks_like_word, columns[i]))
         ]
+        self._spans = {i: _span(columns[i]) for i in self._numeric}
         self._whole = all(c.isdigit() for i in self._numeric for c in columns[i])
         self._tallies = {
             i: Counter(label_key(row[i]) for row in self._rows.values()) for i in self._live
@@ -94,8 +96,7 @@ class Top:
 
     def _numbers(self, number: int) -> list[float]:
         cells = (self._rows[number][i] for i in self._numeric)
-        readings = (read_number(cell) for cell in cells if looks_like_number(cell))
-        return [comma if math.isnan(point) else point for point, comma, _ in readings]
+        return [_value(cell) for cell in cells if looks_like_number(cell)]
 
     def _recurring(self, number: int) -> int:
         """Count the row's words that occur again in their own column."""
@@ -117,6 +118,8 @@ class Top:
         """Recognise 0, 1, 2, ..., which pandas writes for columns that have no names."""
         cells = [cell for cell in self._rows[number][: _SAMPLE_COLUMNS // 2] if cell]
         counts = cells == [str(i) for i in range(len(cells))]
+        if not self._rows[number][0]:
+            return counts and len(cells) >= len(self._live) - 1 and not self._whole
         return counts and len(cells) >= (5 if self._whole else min(len(self._live), 2))
 
     def _header_of_numbers(self, number: int, remarks: Remarks) -> int:
@@ -131,10 +134,7 @@ class Top:
             and len(tally) <= len(self._rows) / 5
             for i, tally in self._tallies.items()
         )
-        steps = [b - a for a, b in pairwise(self._numbers(number))][: _SAMPLE_COLUMNS // 3]
-        ordered = bool(steps) and (min(steps) > 0 or max(steps) < 0)
-        even = ordered and len(set(steps)) == 1 and len(steps) >= (4 if self._whole else 2)
-        if even or (ordered and not self._words(number) and has_odd_word and len(steps) > 1):
+        if self._reads_like_a_scale(number, has_odd_word):
             _announce(number, remarks)
             return number
         if has_odd_word:
@@ -143,6 +143,25 @@ class Top:
                 "if not, --header none silences this."
             )
         return NO_HEADER
+
+    def _reads_like_a_scale(self, number: int, has_odd_word: bool) -> bool:
+        """Numbers that name columns are in order, and unlike the numbers below them."""
+        values = self._numbers(number)
+        if not _are_ordered(values):
+            return False
+        steps = [b - a for a, b in pairwise(values[: _SAMPLE_COLUMNS // 3])]
+        below = [other for other in self._rows if other > number][:10]
+        is_only_ordered_row = not any(_are_ordered(self._numbers(other)) for other in below)
+        is_far_out = len(values) == len(self._numeric) and all(
+            not 2 * low - high <= value <= 2 * high - low
+            for value, (low, high) in zip(values, self._spans.values(), strict=True)
+        )
+        return (
+            (is_far_out and (is_only_ordered_row or len(values) < 4))
+            or (len(set(steps)) == 1 and len(steps) >= (4 if self._whole else 2))
+            or (is_only_ordered_row and len(values) >= 10)
+            or (has_odd_word and not self._words(number) and len(values) > 2)
+        )
 
     def _header_above_words(self, remarks: Remarks) -> int:
         full = (
@@ -163,6 +182,20 @@ def filled_length(row: list[Any]) -> int:
     while length and not spell(row[length - 1]):
         length -= 1
     return length
+
+
+def _value(cell: str) -> float:
+    point, comma, _ = read_number(cell)
+    return comma if math.isnan(point) else point
+
+
+def _span(cells: list[str]) -> tuple[float, float]:
+    values = [_value(cell) for cell in cells if looks_like_number(cell)]
+    return min(values), max(values)
+
+
+def _are_ordered(values: list[float]) -> bool:
+    return len(set(values)) == len(values) > 1 and sorted(values) in (values, values[::-1])
 
 
 def _spell_cells(row: list[Any], positions: list[int]) -> list[str]:

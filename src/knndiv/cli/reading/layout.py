@@ -18,11 +18,11 @@ _MOST_OVERLONG_SHARE = 0.1
 def cut_table(rows: Rows, header: int | None, remarks: Remarks) -> Grid:
     if not rows:
         raise InputError("it is empty. Check that the export finished.")
-    top = Top(rows)
+    if header and header not in rows:
+        raise InputError(f"row {header} is empty or past the end. Give --header another row.")
+    top = Top({number: row for number, row in rows.items() if number >= header} if header else rows)
     if header is None:
         header = top.find_header(remarks)
-    elif header != NO_HEADER and header not in rows:
-        raise InputError(f"row {header} is empty or past the end. Give --header another row.")
 
     start = header or top.first_data_row()
     _note_skipped([number for number in rows if number < start], "above the table", remarks)

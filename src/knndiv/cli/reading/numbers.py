@@ -10,9 +10,11 @@ from knndiv.cli.reading.cells import is_missing, is_missing_number, read_number
 from knndiv.cli.reading.model import Column, Grid
 from knndiv.cli.text import quote, tidy
 
+_BARE = frozenset({""})
+_ORDINARY_GAPS = ("", "NA", "N/A", "?", "NULL")
 _TRUTH = {"true": 1.0, "false": 0.0}
 # A point that cannot be a thousands separator.
-_DECIMAL_POINT = re.compile(r"\.(?!\d{3}(?!\d))|(?<![\d])0?\.|\d{4}\.")
+_DECIMAL_POINT = re.compile(r"\.(?!\d{3}(?!\d))|(?<!\d)0?\.|\d{4}\.")
 
 
 @dataclass(frozen=True)
@@ -80,17 +82,27 @@ def _read_both_ways(cells: np.ndarray) -> _Readings:
 
 
 def _read_plain(cells: np.ndarray) -> _Readings | None:
-    """Read, many times faster, the usual column that holds nothing but unambiguous numbers."""
-    try:
+    """Read, many times faster, the usual column: bare, unambiguous numbers and ordinary gaps."""
+    if cells.dtype != object:
         numbers = cells.astype(float)
+        return _Readings({".": numbers, ",": numbers}, _blank(len(cells)), _BARE, None)
+    gaps = pd.Index(cells, dtype=object).isin(_ORDINARY_GAPS)
+    filled = cells[~gaps]
+    text = " ".join(cell for cell in filled if isinstance(cell, str))
+    marks = [mark for mark in ".," if mark in text]
+    is_ambiguous = marks and not _DECIMAL_POINT.search(text.replace(",", "."))
+    # Python would read the code 2024_01 as a number.
+    if len(marks) > 1 or is_ambiguous or "_" in text:
+        return None
+    if marks == [","]:
+        filled = np.array([str(cell).replace(",", ".") for cell in filled], dtype=object)
+    numbers = np.full(len(cells), np.nan)
+    try:
+        numbers[~gaps] = filled.astype(float)
     except ValueError:
         return None
-    text = " ".join(c for c in cells if isinstance(c, str)) if cells.dtype == object else ""
-    # Python would read the code 2024_01 as a number.
-    if "_" in text or ("." in text and not _DECIMAL_POINT.search(text)):
-        return None
-    mark = "." if "." in text else None
-    return _Readings({".": numbers, ",": numbers}, _blank(len(cells)), frozenset({""}), mark)
+    words = np.where(gaps, cells, "") if gaps.any() else _blank(len(cells))
+    return _Readings({".": numbers, ",": numbers}, words, _BARE, marks[0] if marks else None)
 
 
 def _words(text: np.ndarray, numbers: np.ndarray) -> np.ndarray:
