@@ -9,8 +9,9 @@ from threadpoolctl import threadpool_limits
 
 from knndiv.auto.crossfit import cross_fit
 from knndiv.auto.pool import pool_samples
-from knndiv.auto.readout import read_out
 from knndiv.auto.significance import combine_p_values, held_out_p_value, permutation_p_value
+from knndiv.auto.stack import stack
+from knndiv.auto.uncertainty import make_estimates
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve, resolve_all
 from knndiv.inputs import as_samples
 from knndiv.results import Comparison, Estimate
@@ -93,7 +94,7 @@ def _run(
         if method == "auto":
             del first, second
             fit = cross_fit(pool, fit_rng, n_jobs or -1)
-            estimates = read_out(fit, wanted)
+            estimates = make_estimates(stack(fit), pool, wanted)
         else:
             from knndiv import classic
 
@@ -103,7 +104,7 @@ def _run(
                 estimates = classic.plugin_estimates(first, second, wanted)
         p_value = permutation_p_value(pool.scores, pool.labels, test_rng) if test else 1.0
     if test and method == "auto":
-        p_value = combine_p_values(p_value, held_out_p_value(fit.ratios, pool.labels, fit.folds))
+        p_value = combine_p_values(p_value, held_out_p_value(fit.held_out, pool.labels, fit.folds))
     warnings = dict.fromkeys(sentence for each in estimates for sentence in each.warnings)
     return Comparison({each.functional: each for each in estimates}, p_value, tuple(warnings))
 

@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-# Beyond this many robust standard deviations, values are squeezed so that none passes twice it.
-OUTLIER_LIMIT = 12.0
+OUTLIER_LIMIT = 500.0  # in robust standard deviations
 _MAD_OF_NORMAL = 0.6745
 
 
@@ -43,6 +42,12 @@ def normal_scores(centred_ranks: np.ndarray, count: int) -> np.ndarray:
     return ndtri(0.5 + centred_ranks / np.float64(count)).astype(np.float32)
 
 
+def squeeze(x: np.ndarray, limit: float) -> np.ndarray:
+    """A smooth, increasing map that keeps values up to `limit` and never passes twice it."""
+    size = np.abs(x)
+    return np.sign(x) * np.minimum(size, limit * (2 - limit / np.maximum(size, limit)))
+
+
 def _standardise(column: np.ndarray) -> np.ndarray:
     # Dividing by a power of two is exact, and keeps differences of huge values finite.
     column = np.ldexp(column, -np.frexp(np.abs(column).max())[1])
@@ -50,9 +55,7 @@ def _standardise(column: np.ndarray) -> np.ndarray:
     # Zeros are left out so that a column which is mostly one value still has a scale.
     spread = np.median(np.abs(deviation[deviation != 0])) / _MAD_OF_NORMAL
     with np.errstate(over="ignore"):
-        size = np.abs(deviation) / spread
-    squeezed = OUTLIER_LIMIT * (2 - OUTLIER_LIMIT / np.maximum(size, OUTLIER_LIMIT))
-    return np.sign(deviation) * np.minimum(size, squeezed)
+        return squeeze(deviation / spread, OUTLIER_LIMIT)
 
 
 def _signature(column: np.ndarray) -> tuple[float, float]:

@@ -3,26 +3,84 @@
 from dataclasses import dataclass
 
 import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import ThreadpoolController
 
-from knndiv.auto.elliptical import elliptical_ratios
+from knndiv.auto.learners import Learner, choose_learners
 from knndiv.auto.pool import Pool, deal_folds
-from knndiv.auto.trees import tree_ratios
+from knndiv.auto.task import Task
+from knndiv.auto.views import make_views
 
 FOLDS = 5
+MAX_PROBES = 2000  # of each sample, in each fold
+MAX_RATIO = 30.0
 
 
 @dataclass(frozen=True)
 class CrossFit:
+    """Log ratios of label 1 to label 0, with a column for each variant of each learner."""
+
     pool: Pool
     folds: np.ndarray
-    ratios: np.ndarray
+    sources: tuple[tuple[str, str], ...]  # each column's model and view
+    held_out: np.ndarray  # for every row, from fits that did not see it
+    probes: np.ndarray  # some rows, or all of them in a small pool
+    in_sample: np.ndarray  # for those rows, from fits that were trained on them
 
 
 def cross_fit(pool: Pool, rng: np.random.Generator, n_jobs: int) -> CrossFit:
+    """Fit every learner on every fold. The result does not depend on `n_jobs`."""
     folds = deal_folds(pool, FOLDS, rng)
-    ratios = np.zeros((len(folds), 4))
-    for fold in range(FOLDS if pool.values.shape[1] else 0):
-        test, x = folds == fold, pool.scores
-        data = x[~test], pool.labels[~test], pool.weights[~test], x[test], rng
-        ratios[test] = np.column_stack([elliptical_ratios(*data), tree_ratios(*data)])
-    return CrossFit(pool, folds, ratios.clip(-30, 30))
+    spread_out = all(len(np.unique(folds[pool.labels == label])) > 1 for label in (0, 1))
+    if pool.values.shape[1] == 0 or not spread_out:
+        nothing = np.zeros((len(folds), 1))
+        return CrossFit(pool, folds, (("none", "none"),), nothing, np.arange(len(folds)), nothing)
+    views = make_views(pool, rng)
+    learners = choose_learners(views, rng)
+    shuffled = rng.permutation(len(folds))
+    tests = [np.flatnonzero(folds == fold) for fold in range(FOLDS)]
+    # The fits that hold out one fold are probed on the next.
+    probes = [
+        _limit(shuffled[folds[shuffled] == (fold + 1) % FOLDS], pool.labels, 2 * MAX_PROBES)
+        for fold in range(FOLDS)
+    ]
+    thread_pools = ThreadpoolController()
+
+    def predict(learner: Learner, fold: int, rng: np.random.Generator) -> np.ndarray:
+        others = np.setdiff1d(np.flatnonzero(folds != fold), probes[fold], assume_unique=True)
+        candidates = np.concatenate([probes[fold], rng.permutation(others)])
+        train = rng.permutation(_limit(candidates, pool.labels, learner.max_rows))
+        x = views[learner.view][:, : learner.max_columns]
+        queries = x[np.concatenate([tests[fold], probes[fold]])]
+        # OpenMP keeps a limit for each thread, so the caller's does not reach here.
+        with thread_pools.limit(limits=1, user_api="openmp"):
+            ratios = learner.ratios(
+                Task(x[train], pool.labels[train], pool.weights[train], queries, rng)
+            )
+        return np.clip(ratios, -MAX_RATIO, MAX_RATIO).astype(np.float32)
+
+    jobs = [(learner, fold) for learner in learners for fold in range(FOLDS)]
+    results = Parallel(n_jobs, require="sharedmem", batch_size=1)(
+        delayed(predict)(*job, stream)
+        for job, stream in zip(jobs, rng.spawn(len(jobs)), strict=True)
+    )
+    by_fold = [np.hstack(results[fold::FOLDS]) for fold in range(FOLDS)]
+    held_out = np.empty((len(folds), by_fold[0].shape[1]), np.float32)
+    for test, ratios in zip(tests, by_fold, strict=True):
+        held_out[test] = ratios[: len(test)]
+    in_sample = np.vstack(
+        [ratios[len(test) :] for test, ratios in zip(tests, by_fold, strict=True)]
+    )
+    sources = tuple(
+        (learner.model, learner.view)
+        for learner, ratios in zip(learners, results[::FOLDS], strict=True)
+        for _ in ratios.T
+    )
+    return CrossFit(pool, folds, sources, held_out, np.concatenate(probes), in_sample)
+
+
+def _limit(rows: np.ndarray, labels: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` of the rows: the first of each sample, the larger one being thinned first."""
+    smaller, larger = sorted((rows[labels[rows] == label] for label in (0, 1)), key=len)
+    smaller = smaller[: most // 2]
+    return np.concatenate([smaller, larger[: most - len(smaller)]])

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
+from knndiv.auto.screening import keep_telling_columns
+from knndiv.auto.task import Task
+
+MAX_COLUMNS = 1024
 DEGREES = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 16, 25, 50, 1e4])
 
 
@@ -30,21 +34,20 @@ def student_log_density(distances: np.ndarray, degrees: np.ndarray | float, d: i
     return constant - (degrees + d) / 2 * np.log1p(distances / np.float64(degrees))
 
 
-def elliptical_ratios(
-    x: np.ndarray,
-    labels: np.ndarray,
-    weights: np.ndarray,
-    queries: np.ndarray,
-    rng: np.random.Generator,
-) -> np.ndarray:
+def best_degrees(distances: np.ndarray, weights: np.ndarray, d: int) -> float:
+    """The degrees of freedom that make these squared radii most likely."""
+    return DEGREES[np.argmax(student_log_density(distances, DEGREES[:, None], d) @ weights)]
+
+
+def elliptical_ratios(task: Task) -> np.ndarray:
     """Three ratios: the shapes are the same, the same but for size, or free.
 
     A blend of them shrinks the difference of the shapes, by as much as the stack finds best.
     """
-    d = x.shape[1]
-    samples = [(x[labels == label], weights[labels == label]) for label in (0, 1)]
-    ellipses, degrees = zip(*(_fit_student(*sample) for sample in samples), strict=True)
-    sizes = np.bincount(labels, weights)
+    task = keep_telling_columns(task, MAX_COLUMNS)
+    d, queries = task.x.shape[1], task.queries
+    ellipses, degrees = zip(*(fit_student(*task.sample(y)) for y in (0, 1)), strict=True)
+    sizes = np.bincount(task.labels, task.weights)
     shared = np.average([ellipse.scatter for ellipse in ellipses], axis=0, weights=sizes)
     precision = np.linalg.inv(shared)
     shared_degrees = 1 / np.average(1 / np.array(degrees), weights=sizes)
@@ -61,13 +64,13 @@ def elliptical_ratios(
     return second - first
 
 
-def _fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
+def fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
     d = x.shape[1]
     pull = weights
     for _ in range(5):
         ellipse = _weighted_ellipse(x, pull)
         distances = ellipse.distances(x)[0]
-        degrees = DEGREES[np.argmax(student_log_density(distances, DEGREES[:, None], d) @ weights)]
+        degrees = best_degrees(distances, weights, d)
         if degrees == DEGREES[-1]:
             break
         pull = weights * (degrees + d) / (degrees + distances)

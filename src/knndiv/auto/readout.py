@@ -1,25 +1,68 @@
-"""Read each functional off the stacked log ratio."""
+"""Estimate E[g(η)] from an estimated log ratio, with as little of the ratio's error as possible."""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
-from knndiv.auto.crossfit import CrossFit
-from knndiv.auto.stack import fit_stack
-from knndiv.functionals import Functional
-from knndiv.linking import make_estimate, stratified_mean
-from knndiv.results import Estimate
+from knndiv.auto.crossfit import MAX_RATIO
+from knndiv.auto.stack import Stacked
+from knndiv.functionals import Functional, PosteriorFunction
+from knndiv.linking import stratified_mean
+
+# The step in log-odds over which g is differenced. It also rounds off a kink, as in |2η − 1|.
+SLOPE_STEP = 0.1
 
 
-def read_out(fit: CrossFit, wanted: list[Functional]) -> list[Estimate]:
-    pool = fit.pool
-    ratio = (fit.ratios @ fit_stack(fit.ratios, pool.labels, pool.weights)).clip(-8, 8)
-    labels = 1 - pool.labels if pool.swapped else pool.labels
-    ratio = -ratio if pool.swapped else ratio
-    eta, above, below = expit(ratio), expit(ratio + 0.01), expit(ratio - 0.01)
-    estimates = []
-    for functional in wanted:
-        slope = (functional.g(above) - functional.g(below)) / (above - below)
-        terms = functional.g(eta) + slope * (labels - eta)
-        mean, error = stratified_mean(terms, labels, pool.weights)
-        estimates.append(make_estimate(functional, mean, error, pool.warnings))
-    return estimates
+@dataclass(frozen=True)
+class Tails:
+    slope_limit: float  # times √rows; beyond it the models are trusted over a rare label
+    optimism_share: float
+
+
+BOUNDED = Tails(slope_limit=0.3, optimism_share=0.55)
+# The limit hides the part of the optimism that lies in the tails, where most of it is for KL.
+UNBOUNDED = Tails(slope_limit=2.0, optimism_share=1.0)
+
+
+@dataclass(frozen=True)
+class Reading:
+    held_out: float  # for a convex g, a lower bound but for sampling error
+    standard_error: float
+    correction: float  # an estimate of what the learners' noise has cost `held_out`
+
+    @property
+    def mean(self) -> float:
+        return self.held_out + self.correction
+
+
+def read_out(stacked: Stacked, functional: Functional) -> Reading:
+    """The held-out mean of the one-step terms, and a share of their optimism in sample.
+
+    Noise in a fitted ratio lowers the held-out mean by as much as it raises the in-sample one, as
+    in Akaike's criterion, so the truth lies about halfway between them.
+    """
+    labels, weights, probes = stacked.labels, stacked.weights, stacked.probes
+    tails = UNBOUNDED if math.isinf(functional.mean_range[1]) else BOUNDED
+    scale = max(1.0, np.ptp(functional.g(np.linspace(0.25, 0.75, 11))))
+    limits = scale * np.maximum(tails.slope_limit * np.sqrt(np.bincount(labels, weights)), 2)
+    held_out = one_step_terms(functional.g, stacked.held_out, labels, limits)
+    optimism = one_step_terms(functional.g, stacked.in_sample, labels[probes], limits)
+    optimism -= held_out[probes]
+    correction = (
+        tails.optimism_share * stratified_mean(optimism, labels[probes], weights[probes])[0]
+    )
+    return Reading(*stratified_mean(held_out, labels, weights), correction)
+
+
+def one_step_terms(
+    g: PosteriorFunction, log_ratio: np.ndarray, labels: np.ndarray, limits: np.ndarray
+) -> np.ndarray:
+    """g(η̂) + g′(η̂)·(y − η̂), whose mean errs only by the square of the error in η̂."""
+    log_ratio = np.clip(log_ratio, -MAX_RATIO, MAX_RATIO)
+    eta, above, below = (expit(log_ratio + step) for step in (0, SLOPE_STEP, -SLOPE_STEP))
+    # Where η̂ is near 0 the rare label is 1, and that sample's size sets the limit.
+    limit = limits[(log_ratio < 0).astype(int)]
+    slope = np.clip((g(above) - g(below)) / (above - below), -limit, limit)
+    return g(eta) + slope * (labels - eta)

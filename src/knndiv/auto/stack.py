@@ -1,9 +1,12 @@
 """Combine the learners' out-of-fold log ratios with non-negative weights."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.optimize import nnls
 from scipy.special import expit
 
+from knndiv.auto.crossfit import CrossFit
 from knndiv.auto.logistic import log_loss, prior_log_odds
 
 # What a learner must add to the log-likelihood to be kept. It keeps noise out under the null.
@@ -12,9 +15,36 @@ ENTRY_PRICE = 1.5
 RIDGE = 1.0
 
 
+@dataclass(frozen=True)
+class Stacked:
+    """One log ratio, log(f1 / f0), with the labels as the caller gave them."""
+
+    labels: np.ndarray
+    weights: np.ndarray
+    held_out: np.ndarray
+    probes: np.ndarray
+    in_sample: np.ndarray
+
+
+def stack(fit: CrossFit) -> Stacked:
+    """Blend the learners by their held-out predictions, and apply the blend in sample too."""
+    pool = fit.pool
+    held_out, in_sample = _with_intercept(fit.held_out), _with_intercept(fit.in_sample)
+    coefficients = fit_stack(held_out, pool.labels, pool.weights) * (-1 if pool.swapped else 1)
+    labels = 1 - pool.labels if pool.swapped else pool.labels
+    return Stacked(
+        labels, pool.weights, held_out @ coefficients, fit.probes, in_sample @ coefficients
+    )
+
+
+def _with_intercept(ratios: np.ndarray) -> np.ndarray:
+    """A column of each sign, since weights cannot be negative."""
+    return np.column_stack([ratios, np.ones(len(ratios)), -np.ones(len(ratios))])
+
+
 def fit_stack(ratios: np.ndarray, labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A weight for each column of `ratios`, by sparse non-negative logistic regression."""
-    active = np.flatnonzero(ratios.std(axis=0) > 1e-4)
+    active = np.arange(ratios.shape[1])
     coefficients = np.zeros(ratios.shape[1])
     while len(active):
         beta, information = _non_negative_logistic(ratios[:, active], labels, weights)

@@ -4,26 +4,28 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from knndiv.auto.logistic import prior_log_odds
+from knndiv.auto.screening import keep_telling_columns
+from knndiv.auto.task import Task
+
+MAX_COLUMNS = 48
 
 
-def tree_ratios(
-    x: np.ndarray,
-    labels: np.ndarray,
-    weights: np.ndarray,
-    queries: np.ndarray,
-    rng: np.random.Generator,
-) -> np.ndarray:
+def tree_ratios(task: Task) -> np.ndarray:
     """The log ratio of a gradient-boosted classifier."""
+    task = keep_telling_columns(task, MAX_COLUMNS)
+    n = len(task.x)
     model = HistGradientBoostingClassifier(
         learning_rate=0.15,
-        max_iter=int(np.clip(np.sqrt(len(x)), 30, 150)),
+        max_iter=int(np.clip(0.8 * np.sqrt(n), 20, 200)),
         max_leaf_nodes=12,
-        min_samples_leaf=int(np.clip(len(x) // 10, 2, 20)),
-        l2_regularization=3.0,
+        min_samples_leaf=int(np.clip(n // 10, 2, 20)),
+        l2_regularization=1.0,
         max_features=0.5,
         early_stopping=False,
-        random_state=rng.integers(2**31),
+        random_state=task.rng.integers(2**31),
     )
     # Binning is many times slower with weights.
-    model.fit(x, labels, sample_weight=weights if np.ptp(weights) else None)
-    return model.decision_function(queries) - prior_log_odds(labels, weights)
+    model.fit(task.x, task.labels, sample_weight=task.weights if np.ptp(task.weights) else None)
+    return model.decision_function(task.queries)[:, None] - prior_log_odds(
+        task.labels, task.weights
+    )

@@ -83,6 +83,18 @@ def _interaction_eta(x: np.ndarray) -> np.ndarray:
     return expit(2 * x[:, 0] * np.tanh(x[:, 1]) * x[:, 2] + 1.5 * np.sin(2 * x[:, 3]))
 
 
+def _spiral_eta(x: np.ndarray) -> np.ndarray:
+    return 0.5 + 0.49 * np.sin(3 * np.arctan2(x[:, 1], x[:, 0]) + 6 * np.hypot(x[:, 0], x[:, 1]))
+
+
+def _steps_eta(x: np.ndarray) -> np.ndarray:
+    # A decision tree, odd in the first column.
+    height = np.where(
+        x[:, 1] > 0.3, np.where(x[:, 2] > -0.5, 3, -1), np.where(x[:, 3] > 0, -2.5, 1)
+    )
+    return expit(np.sign(x[:, 0]) * height)
+
+
 def _core() -> dict[str, Family]:
     paper = Family("core", Gaussian(10, 0, 0.8), Gaussian(10, 1, 0.9))
     centres = np.random.default_rng(1).normal(0, 1.1, (2, 8, 6))
@@ -118,7 +130,7 @@ def _further(core: dict[str, Family]) -> dict[str, Family]:
 
     rng = np.random.default_rng(2)
     centres, shapes = rng.normal(0, 2.5, (6, 8)), _random_shapes(6, 8, rng)
-    noise = Gaussian(8, 0, 0)
+    noise, space = Gaussian(8, 0, 0), Gaussian(3, 0, 0)
     rotated = {
         f"rotated_{name}": further(core[name].f0, core[name].f1, *core[name].maps, warps.rotate)
         for name in ("lognormal", "banana", "checker")
@@ -143,6 +155,10 @@ def _further(core: dict[str, Family]) -> dict[str, Family]:
         "interaction": further(
             Tilted(noise, _interaction_eta, 0), Tilted(noise, _interaction_eta, 1), warps.rotate
         ),
+        "spiral": further(
+            Tilted(space, _spiral_eta, 0), Tilted(space, _spiral_eta, 1), warps.rotate
+        ),
+        "steps": further(Tilted(noise, _steps_eta, 0), Tilted(noise, _steps_eta, 1)),
         "records": further(records(0.5, 3, 0.3, 1), records(0.25, 4, 0.5, 1.8)),
     }
 

@@ -1,0 +1,108 @@
+"""The standard error, the allowance for bias, and the warnings that go with a reading."""
+
+import math
+
+import numpy as np
+from scipy.special import expit, ndtri
+
+from knndiv.auto.pool import Pool
+from knndiv.auto.readout import Reading, read_out
+from knndiv.auto.stack import Stacked
+from knndiv.functionals import NAMED, Functional
+from knndiv.linking import make_estimate
+from knndiv.results import Estimate
+
+# The interval reaches back over part of the correction, and on by a multiple of it.
+REACH_BACK = 0.5
+REACH_ON = 1.0
+# The learners' noise moves the estimate from sample to sample by this share of the correction.
+CORRECTION_NOISE = 0.15
+
+FEW_ROWS = 100
+NEARLY_DISJOINT = 0.9  # in H²
+STILL_RISING = 0.04  # in the correction of H²
+EXTRAPOLATED_SHARE = 0.25
+
+
+def make_estimates(stacked: Stacked, pool: Pool, wanted: list[Functional]) -> list[Estimate]:
+    """An `Estimate` of each functional, all from the same stacked ratio."""
+    hellinger = read_out(stacked, NAMED["hellinger2"])
+    shared_warnings = pool.warnings + _lower_bound_warnings(pool, hellinger)
+    estimates = []
+    for functional in wanted:
+        reading, warnings = read_out(stacked, functional), shared_warnings
+        below, above = _allowance(reading, functional, pool)
+        if _has_no_upper_limit(stacked, functional, hellinger):
+            above = math.inf
+            warnings += (
+                f"The samples overlap too little to bound {functional.name} from above, so its "
+                "value is only a lower bound; report hellinger2 or jensen_shannon instead.",
+            )
+        error = _standard_error(reading, functional, pool)
+        estimates.append(make_estimate(functional, reading.mean, error, warnings, (below, above)))
+    return estimates
+
+
+def _standard_error(reading: Reading, functional: Functional, pool: Pool) -> float:
+    # The terms do not vary when the samples look the same, or disjoint; one row still counts.
+    one_row = np.sum(1 / pool.sizes) * abs(_effect_of_shift(functional, 1.0))
+    return max(math.hypot(reading.standard_error, CORRECTION_NOISE * reading.correction), one_row)
+
+
+def _allowance(reading: Reading, functional: Functional, pool: Pool) -> tuple[float, float]:
+    """How far (below, above) the mean the truth may lie through bias alone."""
+    # A shift in the mean goes unnoticed until its χ² statistic stands clear of chance.
+    unnoticed = (8 + 5 * math.sqrt(pool.values.shape[1])) * np.sum(1 / pool.sizes)
+    effect = _effect_of_shift(functional, unnoticed)
+    reach = [
+        reading.mean - REACH_BACK * reading.correction,
+        reading.mean + REACH_ON * reading.correction,
+        reading.mean,
+    ]
+    if abs(reading.mean - functional.null_mean) < abs(effect):
+        reach.append(functional.null_mean + effect)
+    return reading.mean - min(reach), max(reach) - reading.mean
+
+
+def _effect_of_shift(functional: Functional, squared_shift: float) -> float:
+    """How far E[g(η)] moves from its null value when two unit normals are this far apart."""
+    log_ratio = squared_shift / 2 + math.sqrt(squared_shift) * ndtri((np.arange(200) + 0.5) / 200)
+    eta = expit(np.clip(np.concatenate([log_ratio, -log_ratio]), -30, 30))
+    return float(functional.g(eta).mean()) - functional.null_mean
+
+
+def _has_no_upper_limit(stacked: Stacked, functional: Functional, hellinger: Reading) -> bool:
+    """Whether an unbounded functional rests on places that only one sample reaches."""
+    if math.isfinite(functional.bounds[1]):
+        return False
+    if hellinger.mean > NEARLY_DISJOINT:
+        return True
+    if math.isfinite(functional.mean_range[1]):
+        return False
+    sizes = np.bincount(stacked.labels, stacked.weights)
+    log_ratio = np.clip(stacked.held_out, -30, 30)
+    unseen = (log_ratio < -np.log(sizes[1])) | (log_ratio > np.log(sizes[0]))
+    parts = np.abs(functional.g(expit(log_ratio))) * stacked.weights / sizes[stacked.labels]
+    return bool(parts[unseen].sum() > EXTRAPOLATED_SHARE * parts.sum())
+
+
+def _lower_bound_warnings(pool: Pool, hellinger: Reading) -> tuple[str, ...]:
+    warnings = []
+    rows, columns = round(pool.sizes.min()), pool.values.shape[1]
+    if rows < max(FEW_ROWS, columns):
+        warnings.append(
+            f"With too few rows ({rows} in the smaller sample, for {columns} varying "
+            f"column{'s' * (columns != 1)}) only a plain difference can be found, so read each "
+            "divergence as a lower bound; collect more rows or keep fewer columns."
+        )
+    elif hellinger.correction > STILL_RISING:
+        warnings.append(
+            "The estimate is still rising with the number of rows, so the samples may differ by "
+            "more than it says; read it as a lower bound, or collect more rows."
+        )
+    if hellinger.mean > NEARLY_DISJOINT:
+        warnings.append(
+            "The samples are nearly disjoint, so the values say little about how far apart they "
+            "are; check for a column, such as an identifier or a date, that gives the sample away."
+        )
+    return tuple(warnings)

@@ -1,0 +1,67 @@
+"""The default estimator with one part taken away at a time, all from the same base fits."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+from threadpoolctl import threadpool_limits
+
+from knndiv.auto.crossfit import CrossFit, cross_fit
+from knndiv.auto.logistic import log_loss, prior_log_odds
+from knndiv.auto.pool import pool_samples
+from knndiv.auto.readout import read_out
+from knndiv.auto.stack import stack
+from knndiv.experiments.accuracy.peers import QUANTITIES, Results, clipped
+from knndiv.functionals import NAMED
+from knndiv.linking import stratified_mean
+
+MODELS = (
+    "elliptical",
+    "subspace",
+    "mixtures",
+    "clusters",
+    "additive",
+    "kernel",
+    "network",
+    "trees",
+    "votes",
+)
+VIEWS = ("unmixed", "gaussianised", "straightened")
+
+
+def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
+    """ "auto_full", and "without_PART" for each model, fitted view and later stage."""
+    with threadpool_limits(1):
+        fit = cross_fit(pool_samples(x0, x1), rng, n_jobs=1)
+        full = stack(fit)
+        variants = {"auto_full": full}
+        for part in MODELS + VIEWS:
+            kept = [index for index, source in enumerate(fit.sources) if part not in source]
+            variants[f"without_{part}"] = stack(_select(fit, kept))
+        variants["without_stacking"] = stack(_select(fit, [_best_column(fit)]))
+    variants["without_correction"] = replace(full, in_sample=full.held_out[full.probes])
+    results = {
+        name: clipped(**{q: read_out(stacked, NAMED[q]).mean for q in QUANTITIES})
+        for name, stacked in variants.items()
+    }
+    # The stacked ratio put straight into g, which leaves no optimism to correct with either.
+    eta = expit(full.held_out)
+    results["without_one_step"] = clipped(
+        **{q: stratified_mean(NAMED[q].g(eta), full.labels, full.weights)[0] for q in QUANTITIES}
+    )
+    return results
+
+
+def _select(fit: CrossFit, columns: list[int]) -> CrossFit:
+    return replace(
+        fit,
+        sources=tuple(fit.sources[column] for column in columns),
+        held_out=fit.held_out[:, columns],
+        in_sample=fit.in_sample[:, columns],
+    )
+
+
+def _best_column(fit: CrossFit) -> int:
+    labels, weights = fit.pool.labels, fit.pool.weights
+    log_odds = fit.held_out.T + prior_log_odds(labels, weights)
+    return int(np.argmin(log_loss(log_odds, labels) @ weights))

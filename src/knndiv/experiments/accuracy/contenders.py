@@ -1,0 +1,45 @@
+"""Everything that the benchmark runs. Each contender uses one thread."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+import knndiv
+from knndiv.experiments.accuracy import peers
+from knndiv.experiments.accuracy.peers import QUANTITIES, Results
+
+Contender = Callable[[np.ndarray, np.ndarray, np.random.Generator], Results]
+
+
+def auto(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
+    """The default estimator, called as a user calls it."""
+    comparison = knndiv.compare(x0, x1, functionals=QUANTITIES, rng=rng, n_jobs=1)
+    fields = {}
+    for quantity, estimate in comparison.estimates.items():
+        low, high = estimate.confidence_interval()
+        fields[quantity] = {
+            "estimate": estimate.value,
+            "standard_error": estimate.standard_error,
+            "ci_low": low,
+            "ci_high": high,
+            "p_value": comparison.p_value,
+        }
+    return {"auto": fields}
+
+
+def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
+    """Imported on use, so that the peers' jobs do not load the default estimator."""
+    from knndiv.experiments.accuracy.ablation import ablation
+
+    return ablation(x0, x1, rng)
+
+
+CONTENDERS: dict[str, Contender] = {
+    "auto": auto,
+    "ablation": ablation,
+    "paper": peers.paper,
+    "plugin": peers.plugin,
+    "boosted": peers.boosted,
+    "divergence": peers.divergence,
+    "infomeasure": peers.infomeasure,
+}
