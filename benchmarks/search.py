@@ -54,7 +54,12 @@ def searches_of_a_trial(options: dict[str, Any]) -> tuple[list[Any], list[np.nda
     shared = NeighbourIndex(train).nearest_in_subsets(test, members, k)
     ours = [(flags.cumsum() - 1)[shared[:, i]] for i, flags in enumerate(members)]
     x0, x1 = train[~labels], train[labels]
-    plugin = [(x0, x0, plugin_k + 1), (x1, x0, plugin_k), (x1, x1, plugin_k + 1), (x0, x1, plugin_k)]
+    plugin = [
+        (x0, x0, plugin_k + 1),
+        (x1, x0, plugin_k),
+        (x1, x1, plugin_k + 1),
+        (x0, x1, plugin_k),
+    ]
     searches = [(train[flags], test, k) for flags in members] + plugin
     return searches, ours + [nearest(*search) for search in plugin]
 

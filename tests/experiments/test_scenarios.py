@@ -4,8 +4,9 @@ import yaml
 from scipy import stats
 from scipy.special import expit
 
+from knndiv.experiments.rate import efficiency_limit
 from knndiv.experiments.scenarios import Gaussian, Scenario
-from knndiv.experiments.truths import efficiency_limit, scenario_truths, true_hellinger2
+from knndiv.experiments.truths import scenario_truths, true_hellinger2
 from knndiv.functionals import hellinger2
 from knndiv.paper.basis import fit_basis
 
@@ -57,9 +58,9 @@ def test_gaussian_density_is_scipys(d, beta):
     assert Gaussian(d, 0.3, beta).log_density(x) == pytest.approx(expected)
 
 
-def test_efficiency_limit_is_the_variance_of_the_influence_function(scenarios):
+def test_efficiency_limit_is_the_variance_of_the_influence_function():
     f0, f1 = Gaussian(1, 0, 0), Gaussian(1, 1, 0)
     x = stats.norm.ppf((np.arange(10**6) + 0.5) / 10**6)[:, None]
     influence = np.exp((f1.log_density(x) - f0.log_density(x)) / 2) / 2
-    limit = efficiency_limit(true_hellinger2(Scenario(f0, f1)), 2000)
+    limit = efficiency_limit(true_hellinger2(Scenario(f0, f1)), 1000, "held_out")
     assert limit == pytest.approx(2 * influence.var() / 1000, rel=1e-3)

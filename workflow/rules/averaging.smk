@@ -16,7 +16,8 @@ rule averaging_gain:
 
 
 rule averaging:
-    localrule: True
     input:
         run_files(entries("averaging")),
         rules.averaging_gain.output,
+        pages("averaging_gain"),
+    localrule: True

@@ -32,7 +32,8 @@ rule claims_figures:
 
 
 rule claims:
-    localrule: True
     input:
         run_files(entries("readings")),
         rules.claims_figures.output,
+        pages("claims"),
+    localrule: True

@@ -1,9 +1,6 @@
 import os
 import re
 import sys
-from pathlib import Path
-
-ROOT = Path(workflow.basedir)
 
 # Jobs run the library that lies beside this workflow, in the Python that runs Snakemake.
 sys.path.insert(0, str(ROOT / "src"))
@@ -12,21 +9,26 @@ for variable, directory in [("PYTHONPATH", ROOT / "src"), ("PATH", Path(sys.exec
 os.environ.setdefault("NUMBA_CACHE_DIR", os.path.abspath(".snakemake/numba"))
 
 from knndiv.experiments import schedule
-from knndiv.experiments.config import ConfigError, load_runs
+from knndiv.experiments.config import ConfigError, check_run, load_runs
+from knndiv.experiments.runs import short_digest
+from knndiv.experiments.settings import store_settings
 from knndiv.experiments.source import source_files
 
-# Every output is written atomically, so one that exists is whole. Snakemake would distrust, and
-# compute again, the batches that finished while it was not watching.
-if workflow.execution_settings:
-    workflow.execution_settings.ignore_incomplete = True
 
-try:
-    RUNS = load_runs(config, ROOT / "workflow/schemas/config.schema.yaml", workflow.configfiles)
-except ConfigError as error:
-    logger.error(str(error))
-    sys.exit(2)
+def stop_on_mistake(check, *arguments):
+    """Snakemake would bury the message in a traceback."""
+    try:
+        return check(*arguments)
+    except ConfigError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
 
+
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+RUNS = stop_on_mistake(load_runs, config, SCHEMA, workflow.configfiles)
+SETTINGS = {name: store_settings(run) for name, run in RUNS.items()}
 DESIGNS = {design.name: design for run in RUNS.values() for design in run.designs}
+TRUTH_QUESTIONS = {short_digest(run.truth_question): run.truth_question for run in RUNS.values()}
 ENVIRONMENT = str(ROOT / "environment.yml")
 
 
@@ -40,16 +42,21 @@ def code(*modules):
     return source_files(*[f"knndiv.experiments.{module}" for module in modules])
 
 
-def settings_file(name):
-    return f"results/settings/{name}{RUNS[name].digest}.json"
-
-
 def run_settings(wildcards):
-    return settings_file(wildcards.run)
+    return SETTINGS[wildcards.run]
+
+
+def run_trials(wildcards):
+    stop_on_mistake(check_run, RUNS[wildcards.run])
+    return RUNS[wildcards.run].trial_files()
+
+
+def run_truths(wildcards):
+    return f"results/truths/{short_digest(RUNS[wildcards.run].truth_question)}.json"
 
 
 def run_files(names):
-    """A run's tables. The estimates are not committed, so asking for them runs a fresh clone."""
+    """The tables of these runs."""
     files = ["estimates.csv", "summary.csv", "notes.txt", "provenance.json"]
     return expand("results/{run}{file}", run=names, file=files)
 
@@ -61,7 +68,7 @@ def entries(study):
 def study_inputs(study):
     """The files of each of a study's runs, as knndiv.experiments.stored expects them."""
     return {
-        "settings": [settings_file(name) for name in entries(study)],
+        "settings": [SETTINGS[name] for name in entries(study)],
         "summary": expand("results/{run}summary.csv", run=entries(study)),
         "estimates": expand("results/{run}estimates.csv", run=entries(study)),
     }
@@ -70,11 +77,17 @@ def study_inputs(study):
 def reported(path, caption, category):
     """An output that the report shows, with a caption from workflow/report."""
     label = path.partition("/")[2]
-    return report(path, caption=f"../report/{caption}.rst", category=category, labels={"File": label})
+    return report(
+        path, caption=f"../report/{caption}.rst", category=category, labels={"File": label}
+    )
 
 
 def figure_outputs(stem, caption, category):
     return [reported(f"figures/{stem}.png", caption, category), f"figures/{stem}.pdf"]
+
+
+def pages(*tables):
+    return expand("results/pages/{table}.html", table=tables)
 
 
 def trial_resource(estimate):

@@ -2,7 +2,7 @@ rule figures:
     """The paper's four figures, and the panel that combines them."""
     input:
         summary="results/summary.csv",
-        settings=settings_file(""),
+        settings=SETTINGS[""],
         code=code("figures", "figures.replication"),
     output:
         [

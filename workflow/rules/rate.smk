@@ -32,8 +32,9 @@ rule rate_figures:
 
 
 rule rate:
-    localrule: True
     input:
         run_files(entries("rate")),
         rules.rate_tables.output,
         rules.rate_figures.output,
+        pages("rate_slopes", "rate_error_split"),
+    localrule: True

@@ -1,24 +1,24 @@
-rule settings:
-    """A run's resolved settings. A change makes a new file, even if Snakemake's records are lost."""
+rule truths:
+    """The true value of each quantity, shared by the runs on one scenario."""
+    input:
+        code=code("truths"),
     output:
-        "results/settings/{run}{digest}.json",
+        "results/truths/{question}.json",
     log:
-        "logs/{run}settings-{digest}.log",
-    wildcard_constraints:
-        digest="[0-9a-f]+",
+        "logs/truths/{question}.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        text=lambda wildcards: RUNS[wildcards.run].to_json(),
+        question=lambda wildcards: TRUTH_QUESTIONS[wildcards.question],
     script:
-        "../scripts/settings.py"
+        "../scripts/truths.py"
 
 
 rule estimates:
     """Each trial's estimates."""
     input:
-        trials=lambda wildcards: RUNS[wildcards.run].trial_files(),
+        trials=run_trials,
         settings=run_settings,
         code=code("estimates", "tables"),
     output:
@@ -37,7 +37,8 @@ rule summary:
     input:
         estimates="results/{run}estimates.csv",
         settings=run_settings,
-        code=code("summary", "truths", "notes", "provenance"),
+        truths=run_truths,
+        code=code("summary", "notes", "provenance"),
     output:
         summary=reported("results/{run}summary.csv", "summary", "Summary tables"),
         notes="results/{run}notes.txt",

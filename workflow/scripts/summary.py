@@ -1,4 +1,6 @@
+import json
 import sys
+from pathlib import Path
 
 from knndiv.experiments.atomic import write_text
 from knndiv.experiments.job import logged
@@ -7,12 +9,12 @@ from knndiv.experiments.provenance import provenance
 from knndiv.experiments.runs import Run
 from knndiv.experiments.summary import summarise
 from knndiv.experiments.tables import read_table, write_table
-from knndiv.experiments.truths import run_truths
 
 with logged(snakemake.log[0]):
     run = Run.read(snakemake.input.settings)
     estimates = read_table(snakemake.input.estimates)
-    summary = summarise(estimates, run_truths(run), run.settings["trials"])
+    truths = json.loads(Path(snakemake.input.truths).read_text())
+    summary = summarise(estimates, truths, run.settings["trials"])
     notes = "".join(f"{note}\n" for note in non_finite_notes(run, summary) + capped_k_notes(run))
     sys.stderr.write(notes)
     write_text(snakemake.output.notes, notes)

@@ -1,6 +1,7 @@
 """How fast the error falls with N, and what it is made of."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,6 @@ import pandas as pd
 from knndiv.experiments.bootstrap import Moments, log_log_slope
 from knndiv.experiments.runs import Run
 from knndiv.experiments.tables import CELL
-from knndiv.experiments.truths import efficiency_limit
 from knndiv.functionals import hellinger2
 from knndiv.paper.basis import fit_basis
 
@@ -49,10 +49,15 @@ def error_split(run: Run, summary: pd.DataFrame) -> pd.DataFrame:
         variance=rows["mse"] - rows["bias"] ** 2,
         mse=rows["mse"],
         mse_mcse=rows["mse_mcse"],
-        efficiency_limit=limit_for_run(run, truths["hellinger2"], rows["n"]),
+        efficiency_limit=efficiency_limit(
+            truths["hellinger2"], rows["n"], run.settings["protocol"]
+        ),
     )
 
 
-def limit_for_run(run: Run, truth: float, sizes: pd.Series) -> np.ndarray:
-    """The efficiency limit for all the points that a trial draws."""
-    return efficiency_limit(truth, sizes * (1 if run.settings["protocol"] == "split" else 2))
+def efficiency_limit(truth: float, n: Any, protocol: str) -> Any:
+    """The least variance of a regular estimator of H², given all the points of a trial.
+
+    This is (1 − BC²)(1/n0 + 1/n1)/4, with n0 = n1.
+    """
+    return (1 - (1 - truth) ** 2) / (n if protocol == "split" else 2 * n)

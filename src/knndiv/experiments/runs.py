@@ -52,13 +52,19 @@ class Run:
         return json.dumps(asdict(self), indent=1, sort_keys=True) + "\n"
 
     @property
-    def digest(self) -> str:
-        return hashlib.sha256(self.to_json().encode()).hexdigest()[:12]
+    def truth_question(self) -> str:
+        """The settings that the truths depend on, as JSON. Runs that share them share the work."""
+        keys = ["families"] if self.study == "accuracy" else ["scenario", "definition", "ks"]
+        return json.dumps({key: self.settings[key] for key in keys}, sort_keys=True)
 
     @classmethod
     def read(cls, path: str | Path) -> "Run":
         stored = json.loads(Path(path).read_text())
         return cls(stored["name"], stored["settings"], [Design(**d) for d in stored["designs"]])
+
+
+def short_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def build_runs(config: Mapping[str, Any]) -> dict[str, Run]:

@@ -4,16 +4,29 @@ from pathlib import Path
 
 import pandas as pd
 
-from knndiv.experiments.atomic import atomic_write
+from knndiv.experiments.atomic import atomic_write, write_text
 
 # What one row of a summary, or one series of trials, is about.
 CELL = ["scenario", "quantity", "estimator", "n"]
 TEXT_COLUMNS = ["scenario", "quantity", "estimator", "reading", "run"]
+PAGE_HEAD = """<!doctype html>
+<meta charset="utf-8">
+<style>
+  table { border-collapse: collapse; font: 13px sans-serif }
+  th, td { border-bottom: 1px solid #ddd; padding: 4px 10px; text-align: left }
+  th { background: #eee; position: sticky; top: 0 }
+</style>
+"""
 
 
 def write_table(path: str | Path, table: pd.DataFrame, digits: int = 10) -> None:
     with atomic_write(path) as stream:
         table.to_csv(stream, index=False, float_format=f"%.{digits}g", lineterminator="\n")
+
+
+def write_page(path: str | Path, table: pd.DataFrame) -> None:
+    body = table.to_html(index=False, border=0, na_rep="", float_format="{:.4g}".format)
+    write_text(path, PAGE_HEAD + body)
 
 
 def read_table(path: str | Path) -> pd.DataFrame:

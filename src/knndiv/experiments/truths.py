@@ -1,13 +1,13 @@
 """The true values that estimates are judged against."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.special import expit
 from scipy.stats import qmc
 
-from knndiv.experiments.runs import Run
 from knndiv.experiments.scenarios import Scenario
 from knndiv.paper.basis import limit_error
 
@@ -39,20 +39,11 @@ def scenario_truths(scenario: Scenario, ks: Sequence[int]) -> dict[str, float]:
     return rates | {"hellinger2": true_hellinger2(scenario)}
 
 
-def run_truths(run: Run) -> dict[str, dict[str, float]]:
-    """The truths of a run, by scenario and then by quantity."""
-    settings = run.settings
-    if run.study == "accuracy":
+def answer(question: Mapping[str, Any]) -> dict[str, dict[str, float]]:
+    """The truths for a run's `truth_question`, by scenario and then by quantity."""
+    if "families" in question:
         from knndiv.experiments.accuracy.families import FAMILIES
 
-        return {name: FAMILIES[name].truths() for name in settings["families"]}
-    scenario = Scenario.from_definition(settings["definition"])
-    return {settings["scenario"]: scenario_truths(scenario, settings["ks"])}
-
-
-def efficiency_limit(hellinger2: float, points: ArrayLike) -> NDArray[np.float64]:
-    """The least variance of a regular estimator of H², from `points` split evenly in two.
-
-    This is (1 − BC²)(1/n0 + 1/n1)/4, with n0 = n1.
-    """
-    return (1 - (1 - hellinger2) ** 2) / np.asarray(points, dtype=float)
+        return {name: FAMILIES[name].truths() for name in question["families"]}
+    scenario = Scenario.from_definition(question["definition"])
+    return {question["scenario"]: scenario_truths(scenario, question["ks"])}

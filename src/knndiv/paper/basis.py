@@ -15,7 +15,10 @@ def limit_error(eta: ArrayLike, k: int) -> NDArray[np.float64]:
     if k < 1 or k % 2 == 0:
         raise ValueError(f"k = {k} has no r_k: use a positive odd number")
     eta = np.asarray(eta, dtype=float)
-    votes_one = sum(comb(k, i) * eta**i * (1 - eta) ** (k - i) for i in range(k // 2 + 1, k + 1))
+    # P(Binomial(k, η) > k/2), grown from k = 1 two votes at a time.
+    votes_one, spread = eta, eta * (1 - eta)
+    for m in range(1, k // 2 + 1):
+        votes_one = votes_one + comb(2 * m - 1, m) * spread**m * (2 * eta - 1)
     return eta * (1 - votes_one) + (1 - eta) * votes_one
 
 

@@ -27,10 +27,17 @@ def load_runs(
     _refuse(schema_mistakes(config, schema))
     _refuse(scenario_mistakes(config))
     runs = build_runs(config)
-    # Studies inherit the top-level keys, so one mistake there would be told once for each.
-    for run in runs.values():
-        _refuse(run_mistakes(run))
+    _refuse(run_mistakes(runs[""]))
     return runs
+
+
+def check_run(run: Run) -> None:
+    """Call this once a study's run is asked for.
+
+    Studies inherit the top-level keys, and a setting that suits the paper's experiment must not
+    be refused for the sake of a study that nobody wants.
+    """
+    _refuse(run_mistakes(run))
 
 
 def _refuse(mistakes: Iterable[str]) -> None:

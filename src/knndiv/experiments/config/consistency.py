@@ -56,7 +56,7 @@ def _method_mistakes(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     sizes, fractions = settings["sample_sizes"], settings["fractions"]
     d, split = settings["definition"]["d"], settings["protocol"] == "split"
     needs = {
-        f"the fraction {fractions[0]:g} leaves a point": math.floor(0.5 / fractions[0]) + 1,
+        f"the fraction {fractions[0]:g} leaves a point": int(0.5 / max(fractions[0], 1e-9)) + 1,
         f"k = {settings['ks'][-1]} has its neighbours": settings["ks"][-1] * (2 if split else 1),
         "both classes can have plugin_k + 1 points": 2 * settings["plugin_k"] + 2,
     }
@@ -67,3 +67,6 @@ def _method_mistakes(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "sample_sizes", f"contains {sizes[-1]}. Allowed at d = {d}: N·d up to 10^9."
     if split and fractions[-1] > 0.5:
         yield "fractions", f"contains {fractions[-1]}. Allowed with protocol split: at most 0.5."
+    needed = max(1, math.ceil(d / 2) - 1)
+    if "exact_weights" in settings["extra_estimators"] and len(fractions) < needed:
+        yield "fractions", f"has {len(fractions)}. Allowed for the exact weights: {needed} or more."

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from knndiv.experiments.figures.style import QUANTITIES, look
@@ -18,7 +19,12 @@ def estimates_panel(axes: Axes, summary: pd.DataFrame, quantity: str) -> None:
     for place, (estimator, line) in enumerate(series):
         n = line["n"] * DODGE ** (place - (len(series) - 1) / 2)
         axes.errorbar(n, line["mean"], line["sd"], elinewidth=0.7, **look(estimator))
-    axes.axhline(rows["truth"].iloc[0], color="0.45", ls="--", lw=1, label="Truth", zorder=1)
+    truth = rows["truth"].iloc[0]
+    axes.axhline(truth, color="0.45", ls="--", lw=1, label="Truth", zorder=1)
+    # The means set the scale: one long bar would otherwise flatten every curve.
+    low, high = min(truth, rows["mean"].min()), max(truth, rows["mean"].max())
+    margin = max(0.12 * (high - low), np.nan_to_num(rows["sd"].median()), 1e-3)
+    axes.set_ylim(low - margin, high + margin)
     axes.set_ylabel(f"Estimate of {QUANTITIES[quantity]}")
     size_axis(axes)
 
@@ -39,11 +45,18 @@ def mse_panel(axes: Axes, summary: pd.DataFrame, quantity: str, *, guide: bool =
         bottom = axes.get_ylim()[0]
         axes.plot(ends, start * ends[0] / ends, color="0.45", ls=":", label="Slope of 1/N")
         axes.set_ylim(bottom=min(bottom, start / 8))
+    low, high = axes.get_ylim()
+    if high < 100 * low:
+        _plain_ticks(axes.yaxis, (1, 2, 5), "{x:g}")
 
 
 def size_axis(axes: Axes) -> None:
     axes.set(xscale="log", xlabel="Sample size N")
     low, high = axes.get_xlim()
-    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if high > 40 * low else (1, 2, 5)))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    _plain_ticks(axes.xaxis, (1,) if high > 40 * low else (1, 2, 5), "{x:,.0f}")
+
+
+def _plain_ticks(axis: Axis, multiples: tuple[int, ...], pattern: str) -> None:
+    axis.set_major_locator(LogLocator(subs=multiples))
+    axis.set_major_formatter(StrMethodFormatter(pattern))
+    axis.set_minor_formatter(NullFormatter())

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from knndiv.experiments.figures.panels import MSE_BARS, mse_panel, size_axis
 from knndiv.experiments.figures.style import finish, look
-from knndiv.experiments.rate import error_split, limit_for_run
+from knndiv.experiments.rate import efficiency_limit, error_split
 from knndiv.experiments.runs import Run
 
 Summaries = list[tuple[Run, pd.DataFrame]]
@@ -55,11 +55,27 @@ def split_figure(runs: Summaries) -> Figure:
     return finish(figure, caption, legend_columns=3)
 
 
+def growth_figure(runs: Summaries) -> Figure:
+    figure = Figure(figsize=(max(5.6, 3.6 * len(runs)), 4.8))
+    grid = figure.subplots(1, len(runs), squeeze=False)
+    for axes, (run, summary) in zip(grid.flat, runs, strict=True):
+        hellinger_panel(axes, run, summary)
+        axes.set_title(heading(run))
+    caption = (
+        "MSE of the squared Hellinger distance in the paper's experiment. The default estimator"
+        " gets the same points as the k-NN estimators, training and held-out together. The"
+        f" efficiency limit is the least variance of a regular estimator on them. {MSE_BARS}."
+    )
+    return finish(figure, caption)
+
+
 def hellinger_panel(axes: Axes, run: Run, summary: pd.DataFrame) -> None:
     """The MSE of H² beside the efficiency limit."""
     mse_panel(axes, summary, "hellinger2", guide=False)
     rows = summary.query("quantity == 'hellinger2' and estimator == 'raw'")
-    _draw_limit(axes, rows["n"], limit_for_run(run, rows["truth"].iloc[0], rows["n"]))
+    _draw_limit(
+        axes, rows["n"], efficiency_limit(rows["truth"], rows["n"], run.settings["protocol"])
+    )
 
 
 def heading(run: Run) -> str:

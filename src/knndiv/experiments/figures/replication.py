@@ -17,7 +17,10 @@ PANELS = {
     "hellinger_mse": (mse_panel, "hellinger2", "MSE of the estimates of $H^2$"),
 }
 SPREADS = {
-    estimates_panel: "Estimates are means ±1 standard deviation over trials, set side by side.",
+    estimates_panel: (
+        "Estimates are means ±1 standard deviation over trials, set side by side;"
+        " long bars run off the panel."
+    ),
     mse_panel: f"{MSE_BARS}, often smaller than the marker.",
 }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from knndiv.experiments.atomic import atomic_write
 
@@ -19,6 +20,12 @@ LOOKS = {
     "plugin": ("Plug-in (f0, f1)", "#D55E00", "^"),
     "plugin_reversed": ("Plug-in (f1, f0)", "#E69F00", "v"),
     "auto": ("knndiv default", "#009E73", "P"),
+    # Peers that appear in the accuracy figure alone.
+    "paper": ("The paper's ensemble, λ = 1", "#0072B2", "D"),
+    "boosted": ("Boosted plug-in", "#000000", "h"),
+    "calibrated_boosted": ("Calibrated boosted plug-in", "#CC79A7", "p"),
+    "divergence": ("Package divergence", "#56B4E9", "<"),
+    "infomeasure": ("Package infomeasure", "#777777", ">"),
 }
 QUANTITIES = {"r1": "$R_1$", "hellinger2": "$H^2$"}
 CAPTION_POINTS = 7.5
@@ -32,6 +39,8 @@ def look(estimator: str) -> dict[str, Any]:
     if family == "averaged":
         twin = look(f"ensemble_{lam}")
         return twin | {"label": f"{twin['label']}, averaged", "ls": "--", "mfc": "white"}
+    if family != "ensemble":
+        return {"label": estimator, "color": "0.4", "marker": "."}
     # Any other λ takes its look from its value, so that it is the same in every figure.
     share = float(lam) / (1 + float(lam))
     color, marker = colormaps["viridis"](0.85 * share), "<>ph*8d"[int(share * 1e6) % 7]
@@ -46,8 +55,10 @@ def finish(figure: Figure, caption: str, legend_columns: int = 3) -> Figure:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if entries:
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=legend_columns)
-    width = int(figure.get_figwidth() * 72 / (0.56 * CAPTION_POINTS))
+        guides_last = sorted(entries, key=lambda label: _is_guide(entries[label]))
+        handles = [entries[label] for label in guides_last]
+        figure.legend(handles, guides_last, loc="outside upper center", ncols=legend_columns)
+    width = int(figure.get_figwidth() * 72 / (0.54 * CAPTION_POINTS))
     figure.supxlabel(
         textwrap.fill(caption, width),
         x=0.01,
@@ -57,6 +68,10 @@ def finish(figure: Figure, caption: str, legend_columns: int = 3) -> Figure:
         parse_math=False,
     )
     return figure
+
+
+def _is_guide(handle: Any) -> bool:
+    return isinstance(handle, Line2D) and handle.get_marker() == "None"
 
 
 def save(figures: Mapping[str, Figure], paths: Iterable[str | Path]) -> None:

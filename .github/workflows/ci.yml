@@ -1,0 +1,22 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      # The Slurm test needs root, and git must trust a checkout that root does not own.
+      - run: sudo git config --system --add safe.directory '*'
+      - run: sudo env "PATH=$PATH" bash .ci/run

@@ -1,0 +1,55 @@
+PYTHON ?= python3
+CORES ?= 16
+# More flags for Snakemake, such as ARGS="--config trials=50".
+ARGS ?=
+
+BIN := .venv/bin
+READY := .venv/.installed
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+STUDIES := claims rate averaging accuracy
+
+.PHONY: figures $(STUDIES) report docs test test-cluster lint benchmark lock
+
+figures: $(READY)  ## the paper's experiment and its figures
+	$(SNAKEMAKE) $(ARGS)
+
+$(STUDIES): $(READY)  ## one further study
+	$(SNAKEMAKE) $@ $(ARGS)
+
+# Snakemake reports only what was run in this directory, so the studies come first.
+REPORTED ?= all results/pages/summary.html claims rate averaging
+report: $(READY)  ## one HTML file with the figures, tables, verdicts, config and provenance
+	$(SNAKEMAKE) $(REPORTED) $(ARGS)
+	$(SNAKEMAKE) $(REPORTED) --report report.html $(ARGS)
+
+docs: $(READY)  ## copy results/ into the tables of the README and docs/
+	$(BIN)/python docs/update_tables.py
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-cluster: $(READY)  ## needs root, and Debian's slurmctld slurmd slurm-client munge iproute2
+	tests/workflow/with_slurm.sh $(BIN)/pytest -m cluster tests/workflow
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+benchmark: $(READY)  ## close other programs first
+	$(BIN)/python benchmarks/search.py
+	$(BIN)/python benchmarks/trial_cost.py
+	$(BIN)/python benchmarks/estimator.py
+
+lock:  ## after a change to pyproject.toml; needs uv
+	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.lock
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("knndiv needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

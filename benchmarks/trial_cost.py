@@ -1,0 +1,69 @@
+"""The time and memory of one trial against N, and the time of a very large dry run.
+
+Writes results/benchmarks/trial_cost.csv and dry_run.csv, and fails if a target is missed.
+"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import pandas as pd
+import yaml
+from threadpoolctl import threadpool_limits
+
+from knndiv.experiments.batch import run_batch
+from knndiv.experiments.config import load_runs
+from knndiv.experiments.design import Design
+from knndiv.experiments.tables import write_table
+
+ROOT = Path(__file__).parents[1]
+LARGER_SIZES = [30_000, 100_000, 300_000]
+MEGABYTES_AT_100_000 = 1000
+DRY_RUN_TRIALS, DRY_RUN_SECONDS = 100_000, 60
+
+
+def measure(design: Design, n: int) -> dict[str, float]:
+    trials = range(min(50, max(1, 100_000 // n)))
+    with threadpool_limits(1):
+        run_batch(design, 100, range(1))  # loads the compiled search
+        start = time.perf_counter()
+        run_batch(design, n, trials)
+        seconds = (time.perf_counter() - start) / len(trials)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    return {"n": n, "seconds": seconds, "megabytes": megabytes}
+
+
+def dry_run_seconds() -> float:
+    with tempfile.TemporaryDirectory() as directory:
+        command = [sys.executable, "-m", "snakemake", "--dry-run", "--directory", directory]
+        command += ["--config", f"trials={DRY_RUN_TRIALS}"]
+        start = time.perf_counter()
+        subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+        return time.perf_counter() - start
+
+
+def main() -> None:
+    config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
+    design = load_runs(config, ROOT / "workflow/schemas/config.schema.yaml")[""].designs[0]
+    sizes = config["sample_sizes"] + LARGER_SIZES
+    # A new process for each N, so that each has its own peak of memory. The first may compile.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        costs = pd.DataFrame([pool.submit(measure, design, n).result() for n in [100, *sizes]][1:])
+    dry_run = pd.DataFrame({"trials": [DRY_RUN_TRIALS], "seconds": [dry_run_seconds()]})
+    for name, table in [("trial_cost", costs), ("dry_run", dry_run)]:
+        write_table(ROOT / f"results/benchmarks/{name}.csv", table, digits=3)
+        print(table.to_string(index=False))
+    if costs.set_index("n").loc[100_000, "megabytes"] > MEGABYTES_AT_100_000:
+        sys.exit(f"A trial at N = 100000 took more than {MEGABYTES_AT_100_000} MB.")
+    if dry_run["seconds"].item() > DRY_RUN_SECONDS:
+        sys.exit(f"The dry run took more than {DRY_RUN_SECONDS} s.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,166 @@
+"""Fill each `<!-- table: NAME -->` block of the README and docs from results/ (`make docs`)."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from knndiv.experiments.tables import read_table
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.S)
+SYMBOLS = {"r1": "R1", "hellinger2": "H²", "total_variation": "TV", "kl": "KL"}
+TABLES: dict[str, Callable[[], pd.DataFrame]] = {}
+
+
+def table(function: Callable[[], pd.DataFrame]) -> Callable[[], pd.DataFrame]:
+    TABLES[function.__name__] = function
+    return function
+
+
+def result(name: str) -> pd.DataFrame:
+    return read_table(ROOT / "results" / f"{name}.csv")
+
+
+def grid(rows: pd.DataFrame, index: list[str], columns: list[str], cell: str) -> pd.DataFrame:
+    """A cross-table in order of first appearance. `cell` is a format string over the columns."""
+    rows = rows.replace({"quantity": SYMBOLS})
+    cells: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in rows.to_dict("records"):
+        heading = " ".join(str(row[name]) for name in columns)
+        cells.setdefault(tuple(row[name] for name in index), {})[heading] = cell.format(**row)
+    lines = [dict(zip(index, key, strict=True)) | line for key, line in cells.items()]
+    return pd.DataFrame(lines).fillna("")
+
+
+def listing(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """One line for each row. `columns` maps a heading to a format string."""
+    records = rows.replace({"quantity": SYMBOLS}).to_dict("records")
+    return pd.DataFrame([{k: v.format(**row) for k, v in columns.items()} for row in records])
+
+
+@table
+def verdicts() -> pd.DataFrame:
+    claims = result("claims").replace({"verdict": {"fails": "**fails**"}})
+    claims["claim"] = claims["claim"].astype(str) + ". " + claims["statement"]
+    return grid(claims, ["claim"], ["reading"], "{verdict}")
+
+
+@table
+def evidence() -> pd.DataFrame:
+    ours = result("claims").query("reading == 'ours'")
+    ours = ours.assign(evidence=ours["evidence"].str.replace("|", r"\|").str.replace("; ", "<br>"))
+    return listing(ours, {"claim": "{claim}", "margins under `ours`": "{evidence}"})
+
+
+@table
+def largest_n() -> pd.DataFrame:
+    rows = result("summary").query("n == n.max() and quantity in ('r1', 'hellinger2')")
+    columns = {
+        "quantity": "{quantity}",
+        "estimator": "{estimator}",
+        "truth": "{truth:.4f}",
+        "mean": "{mean:.4f} ± {mean_mcse:.4f}",
+        "MSE": "{mse:.5f} ± {mse_mcse:.5f}",
+    }
+    return listing(rows, columns)
+
+
+@table
+def slopes() -> pd.DataFrame:
+    rows = result("rate_slopes").query("~estimator.str.startswith('plugin')")
+    rows = rows.assign(N=[f"{a} to {b}" for a, b in zip(rows.n_from, rows.n_to, strict=True)])
+    cell = "{slope:.2f} ({ci_low:.2f}, {ci_high:.2f})"
+    return grid(rows, ["run", "quantity", "N"], ["estimator"], cell)
+
+
+@table
+def error_split() -> pd.DataFrame:
+    rows = result("rate_error_split")
+    rows = rows[rows["n"] == rows.groupby("run")["n"].transform("max")]
+    rows = rows.assign(sd=np.sqrt(rows["variance"]), ratio=rows["mse"] / rows["efficiency_limit"])
+    columns = {
+        "run": "{run}",
+        "N": "{n}",
+        "estimator": "{estimator}",
+        "floor": "{floor:.4f}",
+        "finite-sample bias": "{finite_sample_bias:.4f} ± {finite_sample_bias_mcse:.4f}",
+        "sd": "{sd:.4f}",
+        "MSE / limit": "{ratio:,.0f}",
+    }
+    return listing(rows, columns)
+
+
+@table
+def averaging() -> pd.DataFrame:
+    cell = "{mse_ratio:.2f} ± {mse_ratio_mcse:.2f}"
+    return grid(result("averaging_gain"), ["n"], ["quantity", "estimator"], cell)
+
+
+@table
+def search() -> pd.DataFrame:
+    columns = {
+        "search": "{search}",
+        "seconds": "{seconds:.3g}",
+        "times ours": "{times_ours:.1f}",
+        "queries with other neighbours": "{queries_that_differ:.0f}",
+    }
+    return listing(result("benchmarks/search"), columns).replace("nan", "")
+
+
+@table
+def trial_cost() -> pd.DataFrame:
+    columns = {"N": "{n}", "seconds": "{seconds:.3g}", "peak MB": "{megabytes:.0f}"}
+    return listing(result("benchmarks/trial_cost"), columns)
+
+
+@table
+def dry_run() -> pd.DataFrame:
+    columns = {"trials at each of the eight sizes": "{trials}", "seconds": "{seconds:.1f}"}
+    return listing(result("benchmarks/dry_run"), columns)
+
+
+@table
+def core_hours() -> pd.DataFrame:
+    costs = np.log(result("benchmarks/trial_cost")[["n", "seconds"]].to_numpy())
+    slope = np.divide(*(costs[-1] - costs[-2])[::-1])
+
+    def hours(sample_sizes: list[int], trials: int) -> float:
+        n = np.log(sample_sizes)
+        seconds = np.exp(np.interp(n, *costs.T) + slope * np.maximum(n - costs[-1, 0], 0))
+        return trials * seconds.sum() / 3600
+
+    def rate_hours(name: str) -> float:
+        study = yaml.safe_load((ROOT / "workflow" / "studies" / name).read_bytes())
+        return sum(hours(run["sample_sizes"], run["trials"]) for run in study["rate"].values())
+
+    sizes = yaml.safe_load((ROOT / "config.yaml").read_bytes())["sample_sizes"]
+    studies = {
+        "The paper's sizes, 1000 trials": hours(sizes, 1000),
+        "The paper's sizes, 100000 trials": hours(sizes, 100_000),
+        "N = 100000, 1000 trials": hours([100_000], 1000),
+        "N = 1000000, 1000 trials (extrapolated)": hours([10**6], 1000),
+        "Target `rate`": rate_hours("rate.yaml"),
+        "Target `rate` with rate_cluster.yaml (extrapolated)": rate_hours("rate_cluster.yaml"),
+    }
+    return pd.DataFrame(
+        {"study": studies.keys(), "core-hours": map("{:.3g}".format, studies.values())}
+    )
+
+
+def markdown(rows: pd.DataFrame) -> str:
+    lines = [rows.columns, ["---"] * rows.shape[1], *rows.to_numpy()]
+    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+def updated(text: str) -> str:
+    return BLOCK.sub(lambda block: f"{block[1]}\n{markdown(TABLES[block[2]]())}\n{block[3]}", text)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(updated(page.read_text("utf-8")), "utf-8")

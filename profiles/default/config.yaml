@@ -1,0 +1,5 @@
+# Snakemake applies this to every run; it looks for the file here, beside the Snakefile.
+
+# Every output is written atomically, so one that exists is whole. Without this, Snakemake would
+# distrust the batches that finished after it was killed, and compute them again.
+ignore-incomplete: true

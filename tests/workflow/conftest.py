@@ -1,0 +1,81 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+from knndiv.neighbours.compilation import cache_directory
+
+
+@dataclass
+class Pipeline:
+    """The real Snakefile of `project`, on the smoke config, writing to `directory`."""
+
+    project: Path
+    directory: Path
+
+    def command(self, *arguments):
+        smoke = self.project / "workflow" / "smoke.yaml"
+        return [
+            *(sys.executable, "-m", "snakemake", "--snakefile", self.project / "Snakefile"),
+            *("--directory", self.directory, "--configfile", smoke, "--cores=2", "--nocolor"),
+            *arguments,
+        ]
+
+    def start(self, *arguments, **options):
+        # One compiled search serves every scratch directory.
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(cache_directory().parent)}
+        return subprocess.Popen(self.command(*arguments), env=environment, text=True, **options)
+
+    def run(self, *arguments, succeeds=True):
+        process = self.start(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        output = process.communicate()[0]
+        assert (process.returncode == 0) == succeeds, output
+        return output
+
+    def summarise(self, *arguments):
+        self.run("results/summary.csv", *arguments)
+        return self.summary()
+
+    def summary(self):
+        return (self.directory / "results" / "summary.csv").read_bytes()
+
+    def planned(self, *arguments):
+        """How many jobs of each rule a run would start."""
+        output = self.run("--dry-run", "--quiet=rules", *arguments)
+        return {rule: int(count) for rule, count in re.findall(r"(?m)^(\w+) +(\d+)$", output)}
+
+    def trial_files(self):
+        """Each finished batch, with the time at which it was written."""
+        paths = self.directory.glob("results/trials/*/*/*.npz")
+        return {path.relative_to(self.directory): path.stat().st_mtime_ns for path in sorted(paths)}
+
+
+@pytest.fixture(scope="session")
+def pipeline_class():
+    return Pipeline
+
+
+@pytest.fixture(scope="session")
+def baseline(root, tmp_path_factory, worker_id):
+    """One undisturbed run on one core, shared by all test processes. Tests only read it."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    pipeline = Pipeline(root, shared / "baseline")
+    with FileLock(shared / "baseline.lock"):
+        if not (pipeline.directory / "results" / "summary.csv").exists():
+            pipeline.summarise("--cores=1")
+    return pipeline
+
+
+@pytest.fixture
+def pipeline(root, tmp_path, baseline):
+    """An empty directory, but for the truths, which take seconds and no trial."""
+    directory = tmp_path / "with spaces"
+    shutil.copytree(baseline.directory / "results" / "truths", directory / "results" / "truths")
+    return Pipeline(root, directory)

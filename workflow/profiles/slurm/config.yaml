@@ -1,0 +1,16 @@
+# snakemake --profile workflow/profiles/slurm. docs/cluster.md shows how to adapt it.
+executor: slurm
+jobs: 200
+local-cores: 2
+
+# A pre-empted or killed job is submitted again, with more time and memory.
+retries: 3
+keep-going: true
+latency-wait: 60
+
+# The default, sacct, waits for ever on a job that was cancelled with scancel.
+slurm-status-command: squeue
+
+# default-resources:
+#   slurm_partition: short
+#   slurm_account: my_project

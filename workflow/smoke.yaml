@@ -1,0 +1,12 @@
+# Everything at a size that takes seconds. Keep it apart from the real results:
+#   snakemake --cores 2 --directory /tmp/smoke --configfile workflow/smoke.yaml
+sample_sizes: [100, 720]
+trials: 40
+
+scenarios:
+  beta: { d: 2 } # its quantiles are slow, and the truths need d million of them
+
+rate:
+  beta: { sample_sizes: [100, 200], trials: 10 }
+  paper: { sample_sizes: [100, 720], trials: 10 }
+  small_shift: null
