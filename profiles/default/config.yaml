@@ -3,3 +3,6 @@
 # Every output is written atomically, so one that exists is whole. Without this, Snakemake would
 # distrust the batches that finished after it was killed, and compute them again.
 ignore-incomplete: true
+
+# Every job takes one core, so solving an integer program to choose among them only costs time.
+scheduler: greedy
