@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from knndiv.auto.crossfit import cross_fit
-from knndiv.auto.pool import pool_samples
+from knndiv.auto.crossfit import CrossFit, cross_fit
+from knndiv.auto.pool import Pool, pool_samples
 from knndiv.auto.significance import combine_p_values, held_out_p_value, permutation_p_value
 from knndiv.auto.stack import stack
 from knndiv.auto.uncertainty import make_estimates
+from knndiv.classic import paper_estimates, plugin_estimates
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve, resolve_all
 from knndiv.inputs import as_samples
 from knndiv.results import Comparison, Estimate
@@ -38,7 +39,7 @@ def estimate(
 
     Args:
         x0, x1: Samples with a row for each observation. DataFrames are matched by column name.
-        functional: "hellinger2", "total_variation", "jensen_shannon", "kl" (of f0 from f1),
+        functional: "hellinger2", "total_variation", "jensen_shannon", "kl" for KL(f0‖f1),
             "bhattacharyya", "henze_penrose", "bayes_error" (with equal priors), a Rényi divergence
             such as "renyi_0.5", or a function g of an array of η = f1 / (f0 + f1), whose mean
             under (f0 + f1) / 2 is wanted.
@@ -50,8 +51,9 @@ def estimate(
     Raises:
         ValueError: For bad input, with its cause and cure.
     """
-    wanted = resolve(functional)
-    return _run(x0, x1, [wanted], method, rng, n_jobs, test=False).estimates[wanted.name]
+    _check_options(method, n_jobs)
+    estimates, _, _ = _fit(x0, x1, [resolve(functional)], method, _generators(rng)[0], n_jobs)
+    return estimates[0]
 
 
 def compare(
@@ -68,50 +70,45 @@ def compare(
     `functionals` defaults to every named one that the method can give. The other arguments are
     those of `estimate`, which returns the same values for the same seed.
     """
-    _check_method(method)
+    _check_options(method, n_jobs)
     wanted = resolve_all(DEFAULT_FUNCTIONALS[method] if functionals is None else functionals)
-    return _run(x0, x1, wanted, method, rng, n_jobs, test=True)
-
-
-def _run(
-    x0: ArrayLike,
-    x1: ArrayLike,
-    wanted: list[Functional],
-    method: str,
-    rng: Seed,
-    n_jobs: int | None,
-    *,
-    test: bool,
-) -> Comparison:
-    _check_method(method)
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be a number of threads, or -1 for all, not {n_jobs!r}.")
     fit_rng, test_rng = _generators(rng)
-    first, second = as_samples(x0, x1)
-    # Sums in a threaded BLAS depend on the number of threads, and so would the answer.
+    estimates, pool, fit = _fit(x0, x1, wanted, method, fit_rng, n_jobs)
     with threadpool_limits(1):
-        pool = pool_samples(first, second)
-        if method == "auto":
-            del first, second
-            fit = cross_fit(pool, fit_rng, n_jobs or -1)
-            estimates = make_estimates(stack(fit), pool, wanted)
-        else:
-            from knndiv import classic
-
-            if method == "paper":
-                estimates = classic.paper_estimates(first, second, wanted, fit_rng)
-            else:
-                estimates = classic.plugin_estimates(first, second, wanted)
-        p_value = permutation_p_value(pool.scores, pool.labels, test_rng) if test else 1.0
-    if test and method == "auto":
+        p_value = permutation_p_value(pool.scores, pool.labels, test_rng)
+    if fit is not None:
         p_value = combine_p_values(p_value, held_out_p_value(fit.held_out, pool.labels, fit.folds))
     warnings = dict.fromkeys(sentence for each in estimates for sentence in each.warnings)
     return Comparison({each.functional: each for each in estimates}, p_value, tuple(warnings))
 
 
-def _check_method(method: str) -> None:
+def _fit(
+    x0: ArrayLike,
+    x1: ArrayLike,
+    wanted: list[Functional],
+    method: str,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+) -> tuple[list[Estimate], Pool, CrossFit | None]:
+    """The estimates, and what a test can reuse of the work."""
+    samples = as_samples(x0, x1)
+    # Sums in a threaded BLAS depend on the number of threads, and so would the answer.
+    with threadpool_limits(1):
+        pool = pool_samples(*samples)
+        if method == "paper":
+            return paper_estimates(*samples, wanted, rng), pool, None
+        if method == "plugin":
+            return plugin_estimates(*samples, wanted), pool, None
+        del samples  # the pool holds all that is needed, in half the memory
+        fit = cross_fit(pool, rng, n_jobs or -1)
+        return make_estimates(stack(fit), pool, wanted), pool, fit
+
+
+def _check_options(method: str, n_jobs: int | None) -> None:
     if method not in tuple(DEFAULT_FUNCTIONALS):
         raise ValueError(f"Unknown method {method!r}. Choose 'auto', 'paper' or 'plugin'.")
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be a number of threads, or -1 for all, not {n_jobs!r}.")
 
 
 def _generators(rng: Seed) -> list[np.random.Generator]:

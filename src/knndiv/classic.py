@@ -17,6 +17,7 @@ FRACTIONS = np.geomspace(0.05, 0.5, 12)
 RIDGE = 1e-4
 LAMBDA = 1.0
 PLUGIN_K = 3
+PLUGIN_TIED_SHARE = 0.01
 PAPER_MIN_ROWS = 20
 BATCHES = 20
 
@@ -47,7 +48,7 @@ def paper_estimates(
             f"method='paper' needs {PAPER_MIN_ROWS} rows in each sample. Use method='auto'."
         )
     _refuse_copies(x0, x1)
-    rates = _ensemble_rates(x0, x1, size, rng)
+    rates = _ensemble_rates(*_varying_columns(x0, x1), size, rng)
     warnings: tuple[str, ...] = (BIAS_WARNING,)
     if len(x0) != len(x1):
         warnings += (
@@ -70,14 +71,15 @@ def plugin_estimates(x0: np.ndarray, x1: np.ndarray, wanted: list[Functional]) -
                 f"method='plugin' gives only hellinger2 and bhattacharyya, not {functional.name}. "
                 "Use method='auto'."
             )
-    pooled = np.vstack([x0, x1])
-    if len(np.unique(pooled, axis=0)) < len(pooled):
+    rows = len(x0) + len(x1)
+    terms = np.array([np.nan])
+    if len(np.unique(np.vstack([x0, x1]), axis=0)) >= (1 - PLUGIN_TIED_SHARE) * rows:
+        terms = plugin_terms(*_varying_columns(x0, x1), PLUGIN_K)
+    if not np.isfinite(terms).all():
         raise ValueError(
-            "method='plugin' needs continuous data, but some rows are repeated or occur in both "
-            "samples. Use method='auto'."
+            "method='plugin' needs a density, but rows are repeated, occur in both samples, or "
+            "give ratios that overflow. Use method='auto'."
         )
-    varying = np.ptp(pooled, axis=0) > 0
-    terms = plugin_terms(x0[:, varying], x1[:, varying], PLUGIN_K)
     mean, error = 1 - terms.mean(), terms.std(ddof=1) / np.sqrt(len(terms))
     warnings: tuple[str, ...] = (BIAS_WARNING,)
     if mean < 0:
@@ -104,6 +106,12 @@ def _ensemble_rates(
     batches = np.array_split(pairs[size // 2 :], min(BATCHES, size // 2))
     rates = [error_rates(train, labels, *rows_and_labels(batch), members, KS) for batch in batches]
     return combine(np.array(rates), weights)
+
+
+def _varying_columns(x0: np.ndarray, x1: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both formulas depend on the dimension, to which a constant column must not add."""
+    varying = (x0 != x0[0]).any(axis=0) | (x1 != x0[0]).any(axis=0)
+    return (x0[:, varying], x1[:, varying]) if varying.any() else (x0, x1)
 
 
 def _refuse_copies(x0: np.ndarray, x1: np.ndarray) -> None:

@@ -31,6 +31,6 @@ def additive_ratios(task: Task) -> np.ndarray:
     blocks = np.repeat([0, 1, 2, 3], [d, d, d * len(FREQUENCIES), len(pairs)])
     group_sizes = [1] * 2 * d + [len(FREQUENCIES)] * d + [1] * len(pairs)
     groups = np.repeat(np.arange(len(group_sizes)), group_sizes)
-    beta, intercept = fit_logistic(features(task.x), task.labels, task.weights, blocks, groups)
+    beta, intercept = fit_logistic(features(task.x), task.labels, task.weights, blocks, groups, 6)
     ratios = [features(block) @ beta for block in task.query_blocks()]
     return np.concatenate(ratios)[:, None] + intercept

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 from scipy.special import gammaln
 
 from knndiv.auto.screening import keep_telling_columns
 from knndiv.auto.task import Task
 
 MAX_COLUMNS = 1024
+VARIANCE_FLOOR = 1e-5  # above the rounding error of float32 sums, so that Cholesky never fails
+NEARLY_GAUSSIAN = 50  # degrees of freedom at which reweighting the rows gains nothing
 DEGREES = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 16, 25, 50, 1e4])
 
 
@@ -20,7 +23,7 @@ class Ellipse:
     def distances(self, x: np.ndarray) -> tuple[np.ndarray, float]:
         """Squared Mahalanobis distances, and the log determinant of the scatter."""
         root = np.linalg.cholesky(self.scatter)
-        white = (x - self.mean) @ np.linalg.inv(root).T.astype(np.float32)
+        white = (x - self.mean) @ dtrtri(root, lower=True)[0].T.astype(np.float32)
         return np.einsum("ij,ij->i", white, white), 2 * np.log(root.diagonal()).sum()
 
     def log_density(self, x: np.ndarray, degrees: float) -> np.ndarray:
@@ -71,26 +74,24 @@ def fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
         ellipse = _weighted_ellipse(x, pull)
         distances = ellipse.distances(x)[0]
         degrees = best_degrees(distances, weights, d)
-        if degrees == DEGREES[-1]:
+        if degrees >= NEARLY_GAUSSIAN:
             break
         pull = weights * (degrees + d) / (degrees + distances)
     return ellipse, degrees
 
 
 def _weighted_ellipse(x: np.ndarray, weights: np.ndarray) -> Ellipse:
-    """The mean and the covariance, with correlations shrunk by their share of noise."""
+    """The mean and the covariance, with correlations shrunk where they are mostly noise."""
+    n, d = x.shape
     share = (weights / weights.sum()).astype(np.float32)
     mean = share @ x
     scaled = (x - mean) * np.sqrt(share)[:, None]
     scatter = (scaled.T @ scaled).astype(float)
-    variances = scatter.diagonal() + 1e-5
-    d = len(mean)
-    signal = np.sum(scatter**2 / np.outer(variances, variances)) - np.sum(
-        (scatter.diagonal() / variances) ** 2
-    )
-    shrinkage = np.clip(d * (d - 1) * (share @ share) / max(signal, 1e-12), 1e-5, 1)
-    # Shrinking a thin direction would blur it, so it is done only as far as rows are scarce.
-    shrinkage = max(shrinkage * min(1, (10 * d / len(x)) ** 2 + (shrinkage > 0.5)), 1e-5)
-    return Ellipse(
-        mean, (1 - shrinkage) * scatter + shrinkage * np.diag(variances) + 1e-6 * np.eye(d)
-    )
+    variances = scatter.diagonal() + VARIANCE_FLOOR
+    squared_correlations = 2 * np.sum(np.triu(scatter, 1) ** 2 / np.outer(variances, variances))
+    shrinkage = min(d * (d - 1) * (share @ share) / (squared_correlations + 1e-12), 1)
+    if shrinkage < 0.5:
+        # Shrinking real correlations blurs thin directions, which pays only if rows are scarce.
+        shrinkage *= min(1, (10 * d / n) ** 2)
+    scatter = (1 - shrinkage) * scatter + np.diag(shrinkage * variances)
+    return Ellipse(mean, scatter + np.diag(VARIANCE_FLOOR * (variances + 0.1)))

@@ -39,11 +39,11 @@ def choose_learners(views: dict[str, np.ndarray], rng: np.random.Generator) -> l
         Learner("trees", "scores", tree_ratios, 100_000),
         Learner("subspace", "white", subspace_ratios, 20_000, 1024),
         Learner("clusters", "compact", partial(cluster_ratios, pooled=pooled), 30_000),
+        Learner("mixtures", "compact", mixture_ratios, 20_000),
+        Learner("mixtures", "straightened", partial(mixture_ratios, counts=(1, 2, 4, 8)), 20_000),
     ]
-    for view in ("compact", "straightened"):
-        learners.append(Learner("mixtures", view, mixture_ratios, 20_000))
-    for view in ("scores", "unmixed", "gaussianised", "straightened"):
+    for view in ("scores", "unmixed", "gaussianised", "straightened", "unchained"):
         learners.append(Learner("additive", view, additive_ratios, 30_000))
-    for view in ("linear", "scores", "gaussianised", "straightened"):
+    for view in ("linear", "scores", "gaussianised", "straightened", "unchained"):
         learners.append(Learner("elliptical", view, elliptical_ratios, 200_000))
     return [learner for learner in learners if learner.view in views]

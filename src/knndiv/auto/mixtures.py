@@ -14,13 +14,13 @@ from scipy.special import gammaln
 from knndiv.auto.elliptical import best_degrees, student_log_density
 from knndiv.auto.task import Task
 
-COMPONENT_COUNTS = (1, 2, 3, 5, 8, 12, 18)
+COMPONENT_COUNTS = (1, 2, 3, 5, 9, 16)
 ROWS_FOR_A_COMPONENT = 15
 PARAMETER_PRICE = 1.5  # in log-likelihood; between Akaike's and Schwarz's criteria
 SHARING = 2.0 ** np.arange(13)  # candidate weights of the common shape, in rows
 VARIANCE_FLOOR = 1e-4
-MAX_STEPS = 30
-TOLERANCE = 1e-3  # in log-likelihood for each row
+MAX_STEPS = 18
+TOLERANCE = 2e-3  # in log-likelihood for each row
 
 _pairs = cache(np.triu_indices)
 
@@ -51,9 +51,9 @@ class Mixture:
         return self.posterior(self.distances(features))[1]
 
 
-def mixture_ratios(task: Task) -> np.ndarray:
+def mixture_ratios(task: Task, counts: tuple[int, ...] = COMPONENT_COUNTS) -> np.ndarray:
     """The log ratio of each sample's best mixture, and that of the average of its best three."""
-    fits = [fit_mixtures(*task.sample(label), task.rng)[:3] for label in (0, 1)]
+    fits = [fit_mixtures(*task.sample(label), task.rng, counts)[:3] for label in (0, 1)]
 
     def log_densities(mixtures: list[Mixture], features: np.ndarray) -> np.ndarray:
         each = np.array([mixture.log_density(features) for mixture in mixtures])
@@ -70,12 +70,17 @@ def quadratic_features(x: np.ndarray) -> np.ndarray:
     return np.vstack([np.ones(len(x)), columns, columns[left] * columns[right]])
 
 
-def fit_mixtures(x: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> list[Mixture]:
+def fit_mixtures(
+    x: np.ndarray,
+    weights: np.ndarray,
+    rng: np.random.Generator,
+    counts: tuple[int, ...] = COMPONENT_COUNTS,
+) -> list[Mixture]:
     """Mixtures of growing size, until they stop improving; the best first."""
     features = quadratic_features(x)
     mixtures: list[Mixture] = []
     scores: list[float] = []
-    for count in COMPONENT_COUNTS:
+    for count in counts:
         too_many = count * ROWS_FOR_A_COMPONENT > len(x)
         if scores and (too_many or np.argmax(scores) < len(scores) - 2):
             break

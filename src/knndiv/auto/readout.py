@@ -17,13 +17,13 @@ SLOPE_STEP = 0.1
 
 @dataclass(frozen=True)
 class Tails:
-    slope_limit: float  # times √rows; beyond it the models are trusted over a rare label
+    slope_limit: float  # beyond it the models are trusted over a rare label
     optimism_share: float
 
 
-BOUNDED = Tails(slope_limit=0.3, optimism_share=0.55)
+BOUNDED = Tails(slope_limit=2.2, optimism_share=0.55)
 # The limit hides the part of the optimism that lies in the tails, where most of it is for KL.
-UNBOUNDED = Tails(slope_limit=2.0, optimism_share=1.0)
+UNBOUNDED = Tails(slope_limit=7.5, optimism_share=1.0)
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,9 @@ def read_out(stacked: Stacked, functional: Functional) -> Reading:
     """
     labels, weights, probes = stacked.labels, stacked.weights, stacked.probes
     tails = UNBOUNDED if math.isinf(functional.mean_range[1]) else BOUNDED
-    scale = max(1.0, np.ptp(functional.g(np.linspace(0.25, 0.75, 11))))
-    limits = scale * np.maximum(tails.slope_limit * np.sqrt(np.bincount(labels, weights)), 2)
+    # In units of g's size times √rows, so that one row moves the mean by O(a standard error).
+    size = np.ptp(functional.g(np.linspace(0.25, 0.75, 11)))
+    limits = tails.slope_limit * size * np.sqrt(np.bincount(labels, weights))
     held_out = one_step_terms(functional.g, stacked.held_out, labels, limits)
     optimism = one_step_terms(functional.g, stacked.in_sample, labels[probes], limits)
     optimism -= held_out[probes]

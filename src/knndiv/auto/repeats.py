@@ -46,9 +46,9 @@ def _without_common_factor(counts: np.ndarray) -> np.ndarray:
 def _is_frequent(draws: np.ndarray) -> np.ndarray:
     """Rows that are too common to be accidental copies."""
     total = draws.sum(axis=0)
-    large_share = (draws > FREQUENT_SHARE * draws.sum(axis=1, keepdims=True)) & (draws > 2)
+    least = np.maximum(FREQUENT_SHARE * draws.sum(axis=1, keepdims=True), FREQUENT_COUNT / 2)
     stands_out = draws.all(axis=0) | (total >= FREQUENT_COUNT * np.median(total))
-    return large_share.any(axis=0) | ((total >= FREQUENT_COUNT) & stands_out)
+    return (draws >= least).any(axis=0) | ((total >= FREQUENT_COUNT) & stands_out)
 
 
 def _ties_are_by_chance(draws: np.ndarray) -> bool:

@@ -8,7 +8,7 @@ from knndiv.auto.task import Task
 
 
 def keep_telling_columns(task: Task, most: int) -> Task:
-    """Rank standardised columns by differences in level, in shape, and in a product with another."""
+    """Rank standardised columns by differences in level, in shape, and in products of pairs."""
     d = task.x.shape[1]
     if d <= most:
         return task

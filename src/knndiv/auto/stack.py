@@ -1,6 +1,6 @@
-"""Combine the learners' out-of-fold log ratios with non-negative weights."""
+"""Blend the learners' log ratios into one, by their held-out log-loss."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import nnls
@@ -9,15 +9,18 @@ from scipy.special import expit
 from knndiv.auto.crossfit import CrossFit
 from knndiv.auto.logistic import log_loss, prior_log_odds
 
-# What a learner must add to the log-likelihood to be kept. It keeps noise out under the null.
-ENTRY_PRICE = 1.5
-# Keeps the weights finite on separable samples, and spreads them over near-identical learners.
-RIDGE = 1.0
+# What the blend must add to the log-likelihood, or the ratio is taken to be flat. Under the null
+# a blend of several dozen columns adds this much by chance in a few trials of a hundred.
+DETECTION_PRICE = 8.0
+# Keeps the weights finite on separable samples.
+BLEND_RIDGE = 0.2
+TAIL_START = 1.0  # in log ratio
+TAIL_RIDGE = 25.0  # a prior standard deviation of 0.2 for each change of slope
 
 
 @dataclass(frozen=True)
 class Stacked:
-    """One log ratio, log(f1 / f0), with the labels as the caller gave them."""
+    """One estimate of log(f1 / f0), with the labels as the caller gave them."""
 
     labels: np.ndarray
     weights: np.ndarray
@@ -27,57 +30,74 @@ class Stacked:
 
 
 def stack(fit: CrossFit) -> Stacked:
-    """Blend the learners by their held-out predictions, and apply the blend in sample too."""
-    pool = fit.pool
-    held_out, in_sample = _with_intercept(fit.held_out), _with_intercept(fit.in_sample)
-    coefficients = fit_stack(held_out, pool.labels, pool.weights) * (-1 if pool.swapped else 1)
-    labels = 1 - pool.labels if pool.swapped else pool.labels
-    return Stacked(
-        labels, pool.weights, held_out @ coefficients, fit.probes, in_sample @ coefficients
+    """The blend of the learners, with its tails calibrated."""
+    return calibrate_tails(blend(fit))
+
+
+def blend(fit: CrossFit) -> Stacked:
+    """Weight the columns by non-negative logistic regression, and apply that in sample too."""
+    labels, weights = fit.pool.labels, fit.pool.weights
+    held_out, in_sample = (
+        np.hstack([ratios, _either_sign(np.ones((len(ratios), 1)))])
+        for ratios in (fit.held_out, fit.in_sample)
     )
+    beta, gain = non_negative_logistic(held_out, labels, weights, 0.0, BLEND_RIDGE)
+    if gain < DETECTION_PRICE:
+        beta[:] = 0
+    if fit.pool.swapped:
+        beta, labels = -beta, 1 - labels
+    return Stacked(labels, weights, held_out @ beta, fit.probes, in_sample @ beta)
 
 
-def _with_intercept(ratios: np.ndarray) -> np.ndarray:
-    """A column of each sign, since weights cannot be negative."""
-    return np.column_stack([ratios, np.ones(len(ratios)), -np.ones(len(ratios))])
+def calibrate_tails(stacked: Stacked) -> Stacked:
+    """Give each tail its own slope. Classifiers are timid in the tails, which decide KL."""
+
+    def features(ratio: np.ndarray) -> np.ndarray:
+        tails = np.minimum(ratio + TAIL_START, 0), np.maximum(ratio - TAIL_START, 0)
+        return _either_sign(np.column_stack([np.ones(len(ratio)), ratio, *tails]))
+
+    ratio = stacked.held_out
+    if not ratio.any():
+        return stacked
+    beta, _ = non_negative_logistic(
+        features(ratio), stacked.labels, stacked.weights, ratio, TAIL_RIDGE
+    )
+    in_sample = stacked.in_sample + features(stacked.in_sample) @ beta
+    return replace(stacked, held_out=ratio + features(ratio) @ beta, in_sample=in_sample)
 
 
-def fit_stack(ratios: np.ndarray, labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A weight for each column of `ratios`, by sparse non-negative logistic regression."""
-    active = np.arange(ratios.shape[1])
-    coefficients = np.zeros(ratios.shape[1])
-    while len(active):
-        beta, information = _non_negative_logistic(ratios[:, active], labels, weights)
-        coefficients[active] = beta
-        used = beta > 0
-        active, beta, information = active[used], beta[used], information[np.ix_(used, used)]
-        gain = beta**2 / np.linalg.inv(information).diagonal() / 2
-        if not len(active) or gain.min() >= ENTRY_PRICE:
-            break
-        coefficients[active[gain.argmin()]] = 0
-        active = np.delete(active, gain.argmin())
-    return coefficients
+def non_negative_logistic(
+    features: np.ndarray,
+    labels: np.ndarray,
+    weights: np.ndarray,
+    offset: np.ndarray | float,
+    ridge: float,
+) -> tuple[np.ndarray, float]:
+    """Coefficients to add to the log ratio `offset`, and the penalised log-likelihood they gain.
 
-
-def _non_negative_logistic(
-    ratios: np.ndarray, labels: np.ndarray, weights: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    prior = prior_log_odds(labels, weights)
+    Newton's method, in which each step is a non-negative least-squares problem.
+    """
+    offset = offset + prior_log_odds(labels, weights)
 
     def objective(beta: np.ndarray) -> float:
-        return weights @ log_loss(ratios @ beta + prior, labels) + RIDGE * beta @ beta / 2
+        return weights @ log_loss(features @ beta + offset, labels) + ridge * beta @ beta / 2
 
-    beta = np.zeros(ratios.shape[1])
-    loss = objective(beta)
+    beta = np.zeros(features.shape[1])
+    loss = first_loss = objective(beta)
     for _ in range(30):
-        eta = expit(ratios @ beta + prior)
-        information = (ratios.T * (weights * eta * (1 - eta))) @ ratios + RIDGE * np.eye(len(beta))
-        score = (weights * (labels - eta)) @ ratios - RIDGE * beta
-        root = np.linalg.cholesky(information)
+        eta = expit(features @ beta + offset)
+        information = (features.T * (weights * eta * (1 - eta))) @ features
+        score = (weights * (labels - eta)) @ features - ridge * beta
+        root = np.linalg.cholesky(information + ridge * np.eye(len(beta)))
         step = nnls(root.T, root.T @ beta + np.linalg.solve(root, score), maxiter=1000)[0] - beta
         while (new_loss := objective(beta + step)) > loss + 1e-6:
             step /= 2
         beta, gain, loss = beta + step, loss - new_loss, new_loss
         if gain < 1e-3:
             break
-    return beta, information
+    return beta, first_loss - loss
+
+
+def _either_sign(features: np.ndarray) -> np.ndarray:
+    """Each column and its negative, which frees its coefficient to take either sign."""
+    return np.hstack([features, -features])

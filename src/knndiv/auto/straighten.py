@@ -7,12 +7,12 @@ Gaussian model is the one that leaves the smallest determinant of covariance. It
 import numpy as np
 from scipy.optimize import minimize
 
+from knndiv.auto.bends import bend_axes, distinct_directions, wave_axes
 from knndiv.auto.whiten import whiten
 
-MAX_LAYERS = 6
+MAX_LAYERS = 3
 MAX_DIRECTIONS = 8
-RANDOM_STARTS = 20
-CLOSE_QUADRIC = 0.15  # a variance; Gaussian rows give 0.5 or more
+SCREENING_ROWS = 700
 MIN_GAIN = 0.05  # in log determinant
 RESIDUAL_FLOOR = 1e-3
 NO_BUMPS = np.zeros(0, np.float32)
@@ -28,11 +28,14 @@ def straighten(x: np.ndarray, rows: np.ndarray, rng: np.random.Generator) -> np.
         directions = _find_directions(z[rows], axes, rng)
         if directions is None:
             break
-        bumps = min((NO_BUMPS, BUMPS), key=lambda bumps: _score(directions, z[rows], bumps))
+        curved = _score(directions, z[rows], BUMPS) < _score(directions, z[rows], NO_BUMPS)
+        bumps = BUMPS if curved else NO_BUMPS
         directions = _refine(directions, z[rows], bumps, 40)
         residual = _regress(z, directions, bumps)[0]
         kept = np.linalg.qr(directions)[0].astype(np.float32)
-        x = x - np.linalg.lstsq(z.T @ z, z.T @ x)[0].T.dot((z - residual - z @ kept @ kept.T).T).T
+        bend = z - residual - z @ kept @ kept.T
+        # Taken off x itself, whose columns stay the first guesses for the next layer.
+        x = x - bend @ (z.T @ x / len(z))
         straightened = z = whiten(x)
     return straightened
 
@@ -41,12 +44,11 @@ def _find_directions(
     z: np.ndarray, axes: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray | None:
     """Add directions one at a time, for as long as each pays for its coefficients."""
-    d = z.shape[1]
-    starts = np.hstack([axes, _bend_axes(z, rng), rng.standard_normal((d, d))])
-    starts /= np.linalg.norm(starts, axis=0) + 1e-12
-    directions, score = np.zeros((d, 0)), 0.0
+    d, few = z.shape[1], z[:SCREENING_ROWS]
+    guesses = distinct_directions(np.hstack([axes, bend_axes(z, rng)]))
+    directions, residual, score = np.zeros((d, 0)), z, 0.0
     while directions.shape[1] < min(d - 1, MAX_DIRECTIONS):
-        few = z[:1000]
+        starts = np.hstack([guesses, wave_axes(z, residual, rng)])
         trials = [np.column_stack([directions, start]) for start in starts.T]
         trials = [trial for trial in trials if np.linalg.svd(trial, compute_uv=False)[-1] > 0.2]
         if not trials:
@@ -55,28 +57,8 @@ def _find_directions(
         new_score = _score(best, z, BUMPS)
         if new_score > score - MIN_GAIN:
             break
-        directions, score = best, new_score
+        directions, residual, score = best, _regress(z, best, BUMPS)[0], new_score
     return directions if directions.shape[1] else None
-
-
-def _bend_axes(z: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Directions along which the quadrics that lie closest to the rows are curved."""
-    d = z.shape[1]
-    left, right = np.triu_indices(d)
-    # Scaled to gradients of equal mean square, so that a small variance means a close surface.
-    scale = np.where(left == right, 0.5, np.sqrt(0.5)).astype(np.float32)
-    variances, quadrics = np.linalg.eigh(np.cov(np.hstack([z, z[:, left] * z[:, right] * scale]).T))
-    count = np.clip(np.count_nonzero(variances < CLOSE_QUADRIC), 1, d)
-    forms = np.zeros((count, d, d))
-    forms[:, left, right] = quadrics[d:, :count].T * scale
-    forms = forms + forms.mT
-    # The power method, for the squares of single directions among the blends of these forms.
-    axes = rng.standard_normal((d, RANDOM_STARTS))
-    for _ in range(20):
-        images = forms @ axes
-        axes = (images * (images * axes).sum(axis=1, keepdims=True)).sum(axis=0)
-        axes /= np.linalg.norm(axes, axis=0) + 1e-300
-    return axes
 
 
 def _score(directions: np.ndarray, z: np.ndarray, bumps: np.ndarray) -> float:

@@ -13,7 +13,7 @@ MAX_DIRECTIONS = 8
 
 
 def subspace_ratios(task: Task) -> np.ndarray:
-    """Elliptical and mixture ratios, in place of which there are zeros if no direction stands out."""
+    """Elliptical and mixture ratios, or zeros if no direction stands out."""
     d = task.x.shape[1]
     first, second = (fit_student(*task.sample(label))[0] for label in (0, 1))
     spreads, directions = eigh(second.scatter, first.scatter)
@@ -25,4 +25,4 @@ def subspace_ratios(task: Task) -> np.ndarray:
         return np.zeros((len(task.queries), 2))
     projection = directions[:, np.argsort(-contrast)[:count]].astype(np.float32)
     task = replace(task, x=task.x @ projection, queries=task.queries @ projection)
-    return np.column_stack([elliptical_ratios(task)[:, -1], mixture_ratios(task)[:, -1]])
+    return np.column_stack([elliptical_ratios(task)[:, -1], mixture_ratios(task, (1, 2, 4))[:, -1]])

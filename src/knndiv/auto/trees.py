@@ -15,12 +15,11 @@ def tree_ratios(task: Task) -> np.ndarray:
     task = keep_telling_columns(task, MAX_COLUMNS)
     n = len(task.x)
     model = HistGradientBoostingClassifier(
-        learning_rate=0.15,
-        max_iter=int(np.clip(0.8 * np.sqrt(n), 20, 200)),
+        learning_rate=0.25,
+        max_iter=int(np.clip(0.55 * np.sqrt(n), 20, 150)),
         max_leaf_nodes=12,
         min_samples_leaf=int(np.clip(n // 10, 2, 20)),
-        l2_regularization=1.0,
-        max_features=0.5,
+        l2_regularization=10.0,
         early_stopping=False,
         random_state=task.rng.integers(2**31),
     )

@@ -5,37 +5,39 @@ import math
 import numpy as np
 from scipy.special import expit, ndtri
 
+from knndiv.auto.crossfit import MAX_RATIO
 from knndiv.auto.pool import Pool
-from knndiv.auto.readout import Reading, read_out
-from knndiv.auto.stack import Stacked
+from knndiv.auto.readout import Reading, one_step_terms, read_out
+from knndiv.auto.stack import DETECTION_PRICE, Stacked
 from knndiv.functionals import NAMED, Functional
-from knndiv.linking import make_estimate
+from knndiv.linking import make_estimate, stratified_mean
 from knndiv.results import Estimate
 
 # The interval reaches back over part of the correction, and on by a multiple of it.
 REACH_BACK = 0.5
 REACH_ON = 1.0
 # The learners' noise moves the estimate from sample to sample by this share of the correction.
-CORRECTION_NOISE = 0.15
+CORRECTION_NOISE = 0.2
 
 FEW_ROWS = 100
 NEARLY_DISJOINT = 0.9  # in H²
 STILL_RISING = 0.04  # in the correction of H²
-EXTRAPOLATED_SHARE = 0.25
+EXTRAPOLATED_SHARE = 0.5
 
 
 def make_estimates(stacked: Stacked, pool: Pool, wanted: list[Functional]) -> list[Estimate]:
     """An `Estimate` of each functional, all from the same stacked ratio."""
     hellinger = read_out(stacked, NAMED["hellinger2"])
     shared_warnings = pool.warnings + _lower_bound_warnings(pool, hellinger)
+    disjoint = hellinger.mean > NEARLY_DISJOINT
     estimates = []
     for functional in wanted:
         reading, warnings = read_out(stacked, functional), shared_warnings
-        below, above = _allowance(reading, functional, pool)
-        if _has_no_upper_limit(stacked, functional, hellinger):
+        below, above = _allowance(reading, stacked, functional, pool, disjoint)
+        if _has_no_upper_limit(stacked, functional, disjoint):
             above = math.inf
             warnings += (
-                f"The samples overlap too little to bound {functional.name} from above, so its "
+                "The samples overlap too little to cap an unbounded divergence such as KL, so its "
                 "value is only a lower bound; report hellinger2 or jensen_shannon instead.",
             )
         error = _standard_error(reading, functional, pool)
@@ -49,41 +51,66 @@ def _standard_error(reading: Reading, functional: Functional, pool: Pool) -> flo
     return max(math.hypot(reading.standard_error, CORRECTION_NOISE * reading.correction), one_row)
 
 
-def _allowance(reading: Reading, functional: Functional, pool: Pool) -> tuple[float, float]:
+def _allowance(
+    reading: Reading, stacked: Stacked, functional: Functional, pool: Pool, disjoint: bool
+) -> tuple[float, float]:
     """How far (below, above) the mean the truth may lie through bias alone."""
-    # A shift in the mean goes unnoticed until its χ² statistic stands clear of chance.
-    unnoticed = (8 + 5 * math.sqrt(pool.values.shape[1])) * np.sum(1 / pool.sizes)
+    # A shift in the mean may go unnoticed, or be imagined, until its χ² stands clear of chance.
+    unnoticed = (3 * DETECTION_PRICE + 6 * math.sqrt(pool.values.shape[1])) * np.sum(1 / pool.sizes)
     effect = _effect_of_shift(functional, unnoticed)
     reach = [
         reading.mean - REACH_BACK * reading.correction,
-        reading.mean + REACH_ON * reading.correction,
+        reading.mean + REACH_ON * reading.correction + _gain_if_disjoint(stacked, functional),
         reading.mean,
     ]
     if abs(reading.mean - functional.null_mean) < abs(effect):
-        reach.append(functional.null_mean + effect)
+        reach += [functional.null_mean, functional.null_mean + effect]
+    if disjoint and math.isfinite(functional.mean_range[1]):
+        reach.append(functional.g(np.array([0.0, 1.0])).mean())
     return reading.mean - min(reach), max(reach) - reading.mean
 
 
 def _effect_of_shift(functional: Functional, squared_shift: float) -> float:
     """How far E[g(η)] moves from its null value when two unit normals are this far apart."""
     log_ratio = squared_shift / 2 + math.sqrt(squared_shift) * ndtri((np.arange(200) + 0.5) / 200)
-    eta = expit(np.clip(np.concatenate([log_ratio, -log_ratio]), -30, 30))
+    eta = expit(np.clip(np.concatenate([log_ratio, -log_ratio]), -MAX_RATIO, MAX_RATIO))
     return float(functional.g(eta).mean()) - functional.null_mean
 
 
-def _has_no_upper_limit(stacked: Stacked, functional: Functional, hellinger: Reading) -> bool:
+def _has_no_upper_limit(stacked: Stacked, functional: Functional, disjoint: bool) -> bool:
     """Whether an unbounded functional rests on places that only one sample reaches."""
     if math.isfinite(functional.bounds[1]):
         return False
-    if hellinger.mean > NEARLY_DISJOINT:
+    if disjoint:
         return True
     if math.isfinite(functional.mean_range[1]):
         return False
-    sizes = np.bincount(stacked.labels, stacked.weights)
-    log_ratio = np.clip(stacked.held_out, -30, 30)
-    unseen = (log_ratio < -np.log(sizes[1])) | (log_ratio > np.log(sizes[0]))
-    parts = np.abs(functional.g(expit(log_ratio))) * stacked.weights / sizes[stacked.labels]
-    return bool(parts[unseen].sum() > EXTRAPOLATED_SHARE * parts.sum())
+    g, far = functional.g, MAX_RATIO * _one_sided(stacked)
+    grows = np.abs(g(expit(far))) > 1.5 * np.abs(g(expit(far / 2)))
+    parts = np.abs(g(expit(np.clip(stacked.held_out, -MAX_RATIO, MAX_RATIO))))
+    beyond, whole = (
+        stratified_mean(part, stacked.labels, stacked.weights)[0]
+        for part in (parts * grows * (far != 0), parts)
+    )
+    return beyond > EXTRAPOLATED_SHARE * whole
+
+
+def _one_sided(stacked: Stacked) -> np.ndarray:
+    """−1 for rows whose ratio is below all those of x1, 1 if above all those of x0, or else 0."""
+    ratio, labels = stacked.held_out, stacked.labels
+    return 1.0 * (ratio > max(ratio[labels == 0].max(), 2)) - (
+        ratio < min(ratio[labels == 1].min(), -2)
+    )
+
+
+def _gain_if_disjoint(stacked: Stacked, functional: Functional) -> float:
+    """How much the mean would change if the other density were 0 where no row of it was seen."""
+    if math.isinf(functional.mean_range[1]):
+        return 0.0
+    side = _one_sided(stacked)
+    terms = one_step_terms(functional.g, stacked.held_out, stacked.labels, np.full(2, np.inf))
+    gains = np.where(side != 0, functional.g((1 + side) / 2) - terms, 0)
+    return stratified_mean(gains, stacked.labels, stacked.weights)[0]
 
 
 def _lower_bound_warnings(pool: Pool, hellinger: Reading) -> tuple[str, ...]:

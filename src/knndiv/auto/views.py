@@ -6,6 +6,7 @@ same in any of them, or smaller where a wide table is cut down to its leading co
 
 import numpy as np
 
+from knndiv.auto.chains import unchain
 from knndiv.auto.columns import squeeze
 from knndiv.auto.pool import Pool
 from knndiv.auto.straighten import straighten
@@ -33,6 +34,5 @@ def make_views(pool: Pool, rng: np.random.Generator) -> dict[str, np.ndarray]:
     spherical = whiten(compact)
     views["unmixed"] = spherical @ independent_axes(spherical[rows], rng)
     views["gaussianised"] = gaussianise(pool.values if d <= COMPACT_COLUMNS else compact, rows, rng)
-    if (straightened := straighten(compact, rows, rng)) is not None:
-        views["straightened"] = straightened
-    return views
+    unbent = {"straightened": straighten(compact, rows, rng), "unchained": unchain(compact, rows)}
+    return views | {name: view for name, view in unbent.items() if view is not None}

@@ -1,4 +1,4 @@
-"""Votes of the nearest neighbours, which find fine structure that no model above expects."""
+"""Votes of the nearest neighbours, in a learned metric, for structure too fine for a model."""
 
 import numpy as np
 

@@ -10,7 +10,7 @@ from knndiv.auto.crossfit import CrossFit, cross_fit
 from knndiv.auto.logistic import log_loss, prior_log_odds
 from knndiv.auto.pool import pool_samples
 from knndiv.auto.readout import read_out
-from knndiv.auto.stack import stack
+from knndiv.auto.stack import blend, stack
 from knndiv.experiments.accuracy.peers import QUANTITIES, Results, clipped
 from knndiv.functionals import NAMED
 from knndiv.linking import stratified_mean
@@ -26,11 +26,11 @@ MODELS = (
     "trees",
     "votes",
 )
-VIEWS = ("unmixed", "gaussianised", "straightened")
+VIEWS = ("unmixed", "gaussianised", "straightened", "unchained")
 
 
 def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
-    """ "auto_full", and "without_PART" for each model, fitted view and later stage."""
+    """The whole as auto_full, and without_PART for each model, fitted view and later stage."""
     with threadpool_limits(1):
         fit = cross_fit(pool_samples(x0, x1), rng, n_jobs=1)
         full = stack(fit)
@@ -38,6 +38,7 @@ def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Result
         for part in MODELS + VIEWS:
             kept = [index for index, source in enumerate(fit.sources) if part not in source]
             variants[f"without_{part}"] = stack(_select(fit, kept))
+        variants["without_tail_calibration"] = blend(fit)
         variants["without_stacking"] = stack(_select(fit, [_best_column(fit)]))
     variants["without_correction"] = replace(full, in_sample=full.held_out[full.probes])
     results = {

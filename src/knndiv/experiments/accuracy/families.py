@@ -144,6 +144,7 @@ def _further(core: dict[str, Family]) -> dict[str, Family]:
             warps.rotate,
         ),
         "ripple": further(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.ripple),
+        "cascade": further(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.cascade),
         "sparse": further(Gaussian(3, 0, 0), Gaussian(3, 0.7, 0.8), warps.pad(47), warps.rotate),
         "clusters": further(
             clusters(centres, np.ones(6)),

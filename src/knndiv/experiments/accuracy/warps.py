@@ -32,6 +32,14 @@ def ripple(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return rippled
 
 
+def cascade(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Add to each column a sine of the one before, after that one has had its own added."""
+    x = x.copy()
+    for column in range(1, x.shape[1]):
+        x[:, column] += np.sin(1.5 * x[:, column - 1])
+    return x
+
+
 def swirl(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Turn each pair of columns through an angle that grows with its radius."""
     plane = x[:, 0::2] + 1j * x[:, 1::2]
