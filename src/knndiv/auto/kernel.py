@@ -55,9 +55,8 @@ def _learn_projection(task: Task) -> np.ndarray:
 def _projection(x: np.ndarray, metric: np.ndarray) -> np.ndarray:
     """A square root of `metric`, scaled to give the rows a total variance of 1."""
     values, vectors = np.linalg.eigh(metric.astype(float))
-    root = (
-        vectors * np.sqrt((np.maximum(values, 0) / (values[-1] + 1e-30)) ** METRIC_POWER + 1e-6)
-    ).astype(np.float32)
+    relevance = np.maximum(values, 0) / (values[-1] + 1e-30)
+    root = (vectors * np.sqrt(relevance**METRIC_POWER + 1e-6)).astype(np.float32)
     return root / np.sqrt(np.var(x @ root, axis=0).sum() + 1e-12)
 
 

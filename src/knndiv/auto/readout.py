@@ -51,10 +51,11 @@ def read_out(stacked: Stacked, functional: Functional) -> Reading:
     held_out = one_step_terms(functional.g, stacked.held_out, labels, limits)
     optimism = one_step_terms(functional.g, stacked.in_sample, labels[probes], limits)
     optimism -= held_out[probes]
-    correction = (
-        tails.optimism_share * stratified_mean(optimism, labels[probes], weights[probes])[0]
-    )
-    return Reading(*stratified_mean(held_out, labels, weights), correction)
+    gap, _ = stratified_mean(optimism, labels[probes], weights[probes])
+    mean, standard_error = stratified_mean(held_out, labels, weights)
+    # A difference that barely shows on held-out rows may be chance, and is at most doubled.
+    shown = abs(mean - functional.null_mean)
+    return Reading(mean, standard_error, float(np.clip(tails.optimism_share * gap, -shown, shown)))
 
 
 def one_step_terms(

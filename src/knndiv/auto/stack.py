@@ -41,12 +41,10 @@ def blend(fit: CrossFit) -> Stacked:
         np.hstack([ratios, _either_sign(np.ones((len(ratios), 1)))])
         for ratios in (fit.held_out, fit.in_sample)
     )
-    beta, gain = non_negative_logistic(held_out, labels, weights, 0.0, BLEND_RIDGE)
-    if gain < DETECTION_PRICE:
-        beta[:] = 0
-    if fit.pool.swapped:
-        beta, labels = -beta, 1 - labels
-    return Stacked(labels, weights, held_out @ beta, fit.probes, in_sample @ beta)
+    beta, left_out, gain = non_negative_logistic(held_out, labels, weights, 0.0, BLEND_RIDGE)
+    sign = 0 if gain < DETECTION_PRICE else -1 if fit.pool.swapped else 1
+    labels = 1 - labels if fit.pool.swapped else labels
+    return Stacked(labels, weights, sign * left_out, fit.probes, sign * in_sample @ beta)
 
 
 def calibrate_tails(stacked: Stacked) -> Stacked:
@@ -59,11 +57,11 @@ def calibrate_tails(stacked: Stacked) -> Stacked:
     ratio = stacked.held_out
     if not ratio.any():
         return stacked
-    beta, _ = non_negative_logistic(
+    beta, left_out, _ = non_negative_logistic(
         features(ratio), stacked.labels, stacked.weights, ratio, TAIL_RIDGE
     )
     in_sample = stacked.in_sample + features(stacked.in_sample) @ beta
-    return replace(stacked, held_out=ratio + features(ratio) @ beta, in_sample=in_sample)
+    return replace(stacked, held_out=ratio + left_out, in_sample=in_sample)
 
 
 def non_negative_logistic(
@@ -72,10 +70,11 @@ def non_negative_logistic(
     weights: np.ndarray,
     offset: np.ndarray | float,
     ridge: float,
-) -> tuple[np.ndarray, float]:
-    """Coefficients to add to the log ratio `offset`, and the penalised log-likelihood they gain.
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Fit what to add to the log ratio `offset`, by Newton steps that keep coefficients ≥ 0.
 
-    Newton's method, in which each step is a non-negative least-squares problem.
+    Returns the coefficients, each row's addition had it been left out of this fit (to one Newton
+    step), and the gain in penalised log-likelihood.
     """
     offset = offset + prior_log_odds(labels, weights)
 
@@ -95,7 +94,12 @@ def non_negative_logistic(
         beta, gain, loss = beta + step, loss - new_loss, new_loss
         if gain < 1e-3:
             break
-    return beta, first_loss - loss
+    used, eta = features[:, beta > 0], expit(features @ beta + offset)
+    curvature = weights * eta * (1 - eta)
+    covariance = np.linalg.inv((used.T * curvature) @ used + ridge * np.eye(used.shape[1]))
+    variance = np.sum(used @ covariance * used, axis=1)
+    own_pull = variance * weights * (labels - eta) / (1 - variance * curvature)
+    return beta, features @ beta - own_pull, first_loss - loss
 
 
 def _either_sign(features: np.ndarray) -> np.ndarray:

@@ -22,7 +22,8 @@ CORRECTION_NOISE = 0.2
 FEW_ROWS = 100
 NEARLY_DISJOINT = 0.9  # in H²
 STILL_RISING = 0.04  # in the correction of H²
-EXTRAPOLATED_SHARE = 0.5
+EXTRAPOLATED_SHARE = 0.5  # of an unbounded functional, from where only one sample has rows
+CLEAR_RATIO = 2.0  # a log ratio below which a run of one label is taken for chance
 
 
 def make_estimates(stacked: Stacked, pool: Pool, wanted: list[Functional]) -> list[Estimate]:
@@ -63,7 +64,7 @@ def _allowance(
         reading.mean + REACH_ON * reading.correction + _gain_if_disjoint(stacked, functional),
         reading.mean,
     ]
-    if abs(reading.mean - functional.null_mean) < abs(effect):
+    if abs(reading.held_out - functional.null_mean) < abs(effect):
         reach += [functional.null_mean, functional.null_mean + effect]
     if disjoint and math.isfinite(functional.mean_range[1]):
         reach.append(functional.g(np.array([0.0, 1.0])).mean())
@@ -98,9 +99,9 @@ def _has_no_upper_limit(stacked: Stacked, functional: Functional, disjoint: bool
 def _one_sided(stacked: Stacked) -> np.ndarray:
     """−1 for rows whose ratio is below all those of x1, 1 if above all those of x0, or else 0."""
     ratio, labels = stacked.held_out, stacked.labels
-    return 1.0 * (ratio > max(ratio[labels == 0].max(), 2)) - (
-        ratio < min(ratio[labels == 1].min(), -2)
-    )
+    above = ratio > max(ratio[labels == 0].max(), CLEAR_RATIO)
+    below = ratio < min(ratio[labels == 1].min(), -CLEAR_RATIO)
+    return above.astype(float) - below
 
 
 def _gain_if_disjoint(stacked: Stacked, functional: Functional) -> float:

@@ -50,7 +50,7 @@ class Family:
         return self.f1.log_density(x) - self.f0.log_density(x)
 
     def truths(self) -> dict[str, float]:
-        """By Monte Carlo, with a standard error under 0.0005, or about 0.2% for KL."""
+        """By Monte Carlo, with a standard error under 0.0005, or about 0.3% for KL."""
         rng = np.random.default_rng(0)
         batches = [f.sample for f in (self.f0, self.f1)] * TRUTH_BATCHES
         eta = expit([self.log_ratio(sample(TRUTH_BATCH_ROWS, rng)) for sample in batches])

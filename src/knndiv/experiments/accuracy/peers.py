@@ -69,8 +69,10 @@ def infomeasure(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Res
     """The package's Kozachenko–Leonenko KL, in nats. It has no Hellinger or total variation."""
     from infomeasure import kld
 
-    # Its own jitter is not seeded, and the samples already have some.
-    value = kld(*_standardise(x0, x1, rng), approach="kl", base="e", noise_level=0)
+    # Version 0.6.3 divides a sum over x0 by the size of x1, so it needs equal sizes to be right.
+    samples = [rng.permutation(x)[: min(len(x0), len(x1))] for x in _standardise(x0, x1, rng)]
+    # Its own jitter is not seeded, and ties are already broken.
+    value = kld(*samples, approach="kl", base="e", noise_level=0)
     return {"infomeasure": clipped(kl=value)}
 
 
