@@ -1,0 +1,141 @@
+"""Each learner on the structure that it is there for, against the exact log ratio."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from sklearn.linear_model import LogisticRegression
+
+from knndiv.auto.additive import additive_ratios
+from knndiv.auto.chains import unchain
+from knndiv.auto.clusters import cluster_ratios
+from knndiv.auto.elliptical import elliptical_ratios
+from knndiv.auto.kernel import kernel_ratios
+from knndiv.auto.logistic import fit_logistic, log_loss
+from knndiv.auto.mixtures import fit_mixtures, mixture_ratios
+from knndiv.auto.network import Networks, network_ratios
+from knndiv.auto.screening import keep_telling_columns
+from knndiv.auto.straighten import straighten
+from knndiv.auto.subspace import subspace_ratios
+from knndiv.auto.task import Task
+from knndiv.auto.trees import tree_ratios
+from knndiv.auto.unmix import gaussianise, independent_axes
+from knndiv.auto.votes import vote_ratios
+from knndiv.auto.whiten import whiten
+from knndiv.experiments.accuracy import warps
+from knndiv.experiments.accuracy.families import FAMILIES
+
+TRAINING_ROWS = 3600
+
+
+def explained(family, learner, view=None):
+    """The share of the variance of η that the learner's best column explains on new rows."""
+    rng = np.random.default_rng(0)
+    # Unequal sizes, so that a learner which forgets the prior fails.
+    labels = rng.permutation(np.repeat([0, 1], [2900, 1700]))
+    x = np.vstack([family.f0.sample(2900, rng), family.f1.sample(1700, rng)])
+    x = x[np.argsort(np.argsort(labels))]
+    eta = expit(family.log_ratio(x))[TRAINING_ROWS:, None]
+    for warp in family.maps:
+        x = warp(x, rng)
+    x = ((x - x.mean(axis=0)) / x.std(axis=0)).astype(np.float32)
+    x = view(x, np.arange(len(x)), rng) if view else x
+    train, queries = np.split(x, [TRAINING_ROWS])
+    ratios = learner(Task(train, labels[:TRAINING_ROWS], np.ones(TRAINING_ROWS), queries, rng))
+    return 1 - np.mean((expit(ratios) - eta) ** 2, axis=0).min() / eta.var()
+
+
+def clusters(task):
+    return cluster_ratios(task, fit_mixtures(task.x, task.weights, task.rng)[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "learner"),
+    [
+        ("student", elliptical_ratios),
+        ("sparse", subspace_ratios),
+        ("mixture", mixture_ratios),
+        ("clusters", clusters),
+        ("records", additive_ratios),
+        ("rotated_checker", kernel_ratios),
+        ("interaction", network_ratios),
+        ("steps", tree_ratios),
+        ("spiral", vote_ratios),
+    ],
+)
+def test_a_learner_finds_most_of_its_own_structure(name, learner):
+    assert explained(FAMILIES[name], learner) > 2 / 3
+
+
+def waves(x, rng):
+    x = x.copy()
+    x[:, 1::2] += 1.5 * np.sin(2 * x[:, ::2])
+    return x
+
+
+@pytest.mark.parametrize(
+    ("family", "view"),
+    [
+        (FAMILIES["rotated_banana"], straighten),
+        (replace(FAMILIES["ripple"], maps=(waves, warps.rotate)), straighten),
+        (FAMILIES["rotated_lognormal"], gaussianise),
+        (FAMILIES["cascade"], lambda x, rows, rng: unchain(x, rows)),
+    ],
+)
+def test_a_view_makes_warped_gaussians_elliptical_again(family, view):
+    score = partial(explained, family, elliptical_ratios)
+    assert score() < 0.9 < score(view)
+
+
+def test_gaussian_rows_are_left_unbent():
+    rng = np.random.default_rng(0)
+    x = FAMILIES["null"].draw(rng)[0].astype(np.float32)
+    assert straighten(x, np.arange(len(x)), rng) is None
+    assert unchain(x, np.arange(len(x))) is None
+
+
+def test_independent_axes_recover_flat_heavy_and_skewed_sources():
+    rng = np.random.default_rng(0)
+    sources = np.column_stack([rng.random(4000), rng.laplace(size=4000), rng.gamma(3, size=4000)])
+    z = whiten(sources @ rng.normal(size=(3, 3)))
+    correlations = np.corrcoef(sources.T, (z @ independent_axes(z, rng)).T)[:3, 3:]
+    assert (np.abs(correlations).max(axis=1) > 0.99).all()
+
+
+def test_screening_keeps_a_shift_a_spread_and_an_interaction():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(2000, 200)).astype(np.float32)
+    labels = (rng.random(2000) < expit(x[:, 3] + x[:, 50] ** 2 + 2 * x[:, 7] * x[:, 120])).astype(
+        int
+    )
+    task = Task(x, labels, np.ones(2000), np.arange(200)[None], rng)
+    assert keep_telling_columns(task, 4).queries.tolist() == [[3, 7, 50, 120]]
+
+
+def test_the_evidence_keeps_a_real_group_and_shrinks_an_idle_one():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(4000, 42)).astype(np.float32)
+    labels = (rng.random(4000) < expit(x[:, 0] - 2 * x[:, 1])).astype(int)
+    groups = np.repeat([0, 1], [2, 40])
+    beta, _ = fit_logistic(x, labels, np.ones(4000), groups, groups)
+    oracle = LogisticRegression(C=1e6).fit(x[:, :2], labels).coef_[0]
+    unpenalised = LogisticRegression(C=1e6).fit(x, labels).coef_[0]
+    assert beta[:2] == pytest.approx(oracle, abs=0.05)  # one standard error
+    assert np.linalg.norm(beta[2:]) < np.linalg.norm(unpenalised[2:]) / 2
+
+
+def test_backpropagation_matches_finite_differences():
+    rng = np.random.default_rng(0)
+    networks, gradient = Networks(3), Networks(3)
+    networks.flat[:] = rng.normal(0, 0.2, networks.flat.shape)
+    x, labels, weights = rng.normal(size=(20, 3)), rng.integers(2, size=20), rng.random(20)
+    networks.backpropagate(x, labels, weights, gradient)
+    direction = rng.normal(0, 1e-4, networks.flat.shape)
+    losses = []
+    for step in (direction, -2 * direction):
+        networks.flat += step
+        losses.append(log_loss(networks.log_odds(x), labels) @ weights)
+    expected = (losses[0] - losses[1]) / 2
+    assert (gradient.flat * direction).sum(axis=1) == pytest.approx(expected, rel=0.01)

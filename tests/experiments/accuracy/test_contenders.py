@@ -1,0 +1,51 @@
+"""Every contender gets an easy problem right, so that none loses through a wrong convention."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from knndiv.experiments.accuracy.ablation import MODELS, VIEWS
+from knndiv.experiments.accuracy.contenders import CONTENDERS
+
+# KL is 0.44 in this direction and 1.31 in the other.
+F0, F1 = stats.norm(0, 1), stats.norm(1, 2)
+GRID, STEP = np.linspace(-15, 15, 3001, retstep=True)
+P, Q = STEP * F0.pdf(GRID), STEP * F1.pdf(GRID)
+TRUTHS = {
+    "hellinger2": 1 - np.sqrt(P * Q).sum(),
+    "total_variation": np.abs(P - Q).sum() / 2,
+    "kl": stats.entropy(P, Q),
+}
+
+
+def run(name, n0, n1):
+    if name in ("divergence", "infomeasure"):
+        pytest.importorskip(name)
+    rng = np.random.default_rng(0)
+    return CONTENDERS[name](F0.rvs((n0, 1), rng), F1.rvs((n1, 1), rng), rng)
+
+
+@pytest.mark.parametrize("name", ["paper", "plugin", "boosted", "divergence", "infomeasure"])
+def test_a_peer_has_the_right_scale_direction_and_priors(name):
+    for estimator, quantities in run(name, 10_000, 30_000).items():
+        for quantity, fields in quantities.items():
+            # A wrong base, factor, direction or prior is off by 40% or more.
+            assert fields["estimate"] == pytest.approx(TRUTHS[quantity], rel=0.25), estimator
+
+
+def test_auto_reports_its_uncertainty():
+    for quantity, fields in run("auto", 500, 500)["auto"].items():
+        assert abs(fields["estimate"] - TRUTHS[quantity]) < 4 * fields["standard_error"]
+        assert fields["ci_low"] < fields["estimate"] < fields["ci_high"]
+        assert fields["p_value"] < 0.01
+
+
+def test_the_ablation_removes_each_part():
+    values = {
+        name: each["hellinger2"]["estimate"] for name, each in run("ablation", 500, 500).items()
+    }
+    assert {f"without_{part}" for part in MODELS + VIEWS} < set(values)
+    for stage in ("correction", "one_step", "stacking", "tail_calibration"):
+        assert values[f"without_{stage}"] != values["auto_full"]
+    limit = np.sqrt((1 - (1 - TRUTHS["hellinger2"]) ** 2) / 1000)
+    assert np.abs(np.array(list(values.values())) - TRUTHS["hellinger2"]).max() < 4 * limit
