@@ -13,6 +13,7 @@ configfile: str(ROOT / "config.yaml")
 configfile: str(ROOT / "workflow/studies/claims.yaml")
 configfile: str(ROOT / "workflow/studies/rate.yaml")
 configfile: str(ROOT / "workflow/studies/averaging.yaml")
+configfile: str(ROOT / "workflow/studies/accuracy.yaml")
 
 
 report: "workflow/report/workflow.rst"
@@ -25,6 +26,7 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/claims.smk"
 include: "workflow/rules/rate.smk"
 include: "workflow/rules/averaging.smk"
+include: "workflow/rules/accuracy.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -152,6 +152,117 @@ def core_hours() -> pd.DataFrame:
     )
 
 
+@table
+def pooled_rmse() -> pd.DataFrame:
+    rows = result("accuracy_rmse").query("run == 'suite'")
+    return grid(rows, ["estimator"], ["group", "quantity"], "{rmse:.3f}")
+
+
+@table
+def against_best_peer() -> pd.DataFrame:
+    rows = result("accuracy_rmse").query("run == 'suite'")
+    peers = rows.query("estimator != 'auto'").sort_values("rmse")
+    best = peers.drop_duplicates(["group", "quantity"])
+    rows = rows.query("estimator == 'auto'").merge(
+        best, on=["group", "quantity"], suffixes=("", "2")
+    )
+    columns = {
+        "families": "{group} ({families})",
+        "quantity": "{quantity}",
+        "RMSE of the default": "{rmse:.4f} ± {rmse_mcse:.4f}",
+        "best peer": "{estimator2}",
+        "its RMSE": "{rmse2:.4f} ± {rmse_mcse2:.4f}",
+        "ratio": "{ratio:.2f}",
+    }
+    return listing(rows.assign(ratio=rows["rmse"] / rows["rmse2"]), columns)
+
+
+@table
+def losses() -> pd.DataFrame:
+    columns = {
+        "family": "{scenario}",
+        "quantity": "{quantity}",
+        "RMSE of the default": "{rmse:.3f}",
+        "best peer": "{best_peer}",
+        "its RMSE": "{best_peer_rmse:.3f}",
+        "z": "{z:.1f}",
+    }
+    rows = result("accuracy_head_to_head").query("run == 'suite' and z > 0")
+    return listing(rows.sort_values("z", ascending=False), columns)
+
+
+@table
+def intervals() -> pd.DataFrame:
+    columns = {
+        "quantity": "{quantity}",
+        "trials": "{trials}",
+        "standard error / spread": "{se_over_sd:.2f}",
+        "95% interval covers": "{coverage:.3f} ± {coverage_mcse:.3f}",
+        "lower end holds": "{lower_end_holds:.3f} ± {lower_end_holds_mcse:.3f}",
+        "median width": "{median_width:.3f}",
+    }
+    return listing(
+        result("accuracy_intervals").query("run == 'suite' and scenario == 'all'"), columns
+    )
+
+
+@table
+def poor_coverage() -> pd.DataFrame:
+    rows = result("accuracy_intervals").query("run == 'suite' and coverage < 0.8")
+    columns = {
+        "family": "{scenario}",
+        "quantity": "{quantity}",
+        "covers": "{coverage:.2f}",
+        "lower end holds": "{lower_end_holds:.2f}",
+    }
+    return listing(rows, columns)
+
+
+@table
+def false_alarms() -> pd.DataFrame:
+    rows = result("accuracy_intervals").query("run == 'same_distribution'").head(1)
+    share = "{rejection_rate:.3f} ± {rejection_rate_mcse:.3f}"
+    return listing(rows, {"trials": "{trials}", "share with p < 0.05": share})
+
+
+@table
+def growth() -> pd.DataFrame:
+    rows = result("growth/paper/summary").query("estimator == 'auto'")
+    paper = result("summary").query("quantity == 'hellinger2'").sort_values("mse")
+    rows = rows.merge(paper.drop_duplicates("n"), on="n", suffixes=("", "2"))
+    columns = {
+        "N": "{n}",
+        "MSE of the default": "{mse:.2g} ± {mse_mcse:.1g}",
+        "the paper's best (1000 trials)": "{estimator2}",
+        "its MSE": "{mse2:.2g}",
+        "ratio": "{ratio:.0f}",
+    }
+    return listing(rows.assign(ratio=rows["mse2"] / rows["mse"]), columns)
+
+
+@table
+def ablation() -> pd.DataFrame:
+    rows = result("accuracy/ablation/summary")
+    mse = rows.pivot(index=["quantity", "scenario"], columns="estimator", values="mse")
+    mse = mse[rows["estimator"].unique()]
+    pooled = np.sqrt(mse.groupby("quantity").mean()).T.rename(columns=SYMBOLS)
+    rmse = np.sqrt(mse.loc["hellinger2"])
+    harm = rmse.sub(rmse["auto_full"], axis=0)
+    pooled = pooled.assign(family=harm.idxmax(), harm=harm.max()).reset_index()
+    columns = {"variant": "{estimator}", "H²": "{H²:.4f}", "TV": "{TV:.4f}", "KL": "{KL:.3f}"}
+    lines = listing(pooled, columns | {"largest rise in H²'s RMSE": "{harm:+.3f} on {family}"})
+    lines.iloc[0, -1] = ""
+    return lines
+
+
+@table
+def estimator_cost() -> pd.DataFrame:
+    rows = result("benchmarks/estimator")
+    cell = "{seconds:.1f} s, {peak_megabytes:.0f} MB, error {error:+.3f}"
+    rows = rows.assign(error=rows["hellinger2"] - rows["truth"])
+    return grid(rows, ["rows", "columns"], ["estimator"], cell)
+
+
 def markdown(rows: pd.DataFrame) -> str:
     lines = [rows.columns, ["---"] * rows.shape[1], *rows.to_numpy()]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)

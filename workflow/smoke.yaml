@@ -10,3 +10,11 @@ rate:
   beta: { sample_sizes: [100, 200], trials: 10 }
   paper: { sample_sizes: [100, 720], trials: 10 }
   small_shift: null
+
+accuracy:
+  suite: { families: [checker], trials: 2 }
+  ablation: { families: [checker], trials: 1 }
+  same_distribution: null
+
+growth:
+  paper: { sample_sizes: [100, 200], trials: 2 }

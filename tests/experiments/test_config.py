@@ -51,6 +51,7 @@ MISTAKES = {
     "scenarios: {mine: {family: beta}}": "scenarios.mine.d is missing.",
     "readings: {../up: {}}": "readings contains '../up'. Allowed: a name of up to 40 letters",
     "readings: {$x$: {}}": "readings contains '$x$'. Allowed: a name",
+    "accuracy: {a: {families: [bananna], contenders: [auto]}}": "not known. Did you mean banana?",
     "batch_size: 0": "batch_size is 0. Allowed: auto, or a whole number",
     "batch_size: big": "batch_size is 'big'. Allowed: auto, or a whole number",
     "{batch_size: 1, trials: 1e5}": "makes 800000 jobs. Allowed: 100000 jobs. Raise batch_size.",

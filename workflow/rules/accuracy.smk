@@ -53,4 +53,5 @@ rule accuracy:
         rules.accuracy_tables.output,
         rules.accuracy_figure.output,
         rules.growth_figure.output,
+        pages("accuracy_rmse", "accuracy_head_to_head", "accuracy_intervals"),
     localrule: True

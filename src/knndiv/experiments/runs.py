@@ -21,6 +21,7 @@ STUDY_NEEDS = {
 # An entry of the accuracy study has one size, set by its family. This is its label.
 FAMILY_SIZE = 4000
 LEARNING_PACKAGES = ["numpy", "scipy", "scikit-learn"]
+PEER_PACKAGES = ("divergence", "infomeasure")
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def _accuracy_run(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]
             settings["seed"],
             family,
             {"family": family, "contender": contender},
-            LEARNING_PACKAGES,
+            LEARNING_PACKAGES + [contender] * (contender in PEER_PACKAGES),
         )
         for family in settings["families"]
         for contender in settings["contenders"]

@@ -39,6 +39,8 @@ def run_mistakes(run: Run) -> Iterator[str]:
     if "definition" in run.settings:
         for key, fault in _method_mistakes(run.settings):
             yield f"{key}{place} {fault}"
+    else:
+        yield from _name_mistakes(run, place)
     trials, size = run.settings["trials"], run.settings["batch_size"]
     jobs = sum(
         math.ceil(trials / (automatic_batch_size(design, n, trials) if size == "auto" else size))
@@ -50,6 +52,18 @@ def run_mistakes(run: Run) -> Iterator[str]:
             f"trials{place} is {trials} and batch_size is {size}, which makes {jobs} jobs."
             f" Allowed: {MOST_JOBS} jobs. Raise batch_size."
         )
+
+
+def _name_mistakes(run: Run, place: str) -> Iterator[str]:
+    # These take seconds to import, which only the accuracy study should pay.
+    from knndiv.experiments.accuracy.contenders import CONTENDERS
+    from knndiv.experiments.accuracy.families import FAMILIES
+
+    for key, known in [("families", list(FAMILIES)), ("contenders", list(CONTENDERS))]:
+        for name in run.settings[key]:
+            if name not in known:
+                cure = suggest(name, known) or f" Allowed: {', '.join(known)}."
+                yield f"{key}{place} contains {name!r}, which is not known.{cure}"
 
 
 def _method_mistakes(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

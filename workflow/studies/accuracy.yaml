@@ -1,0 +1,30 @@
+# Target: accuracy. The library's default estimator against its peers.
+# The names are those in src/knndiv/experiments/accuracy/families.py and contenders.py.
+accuracy:
+  suite:
+    families: [paper, shift, "null", scale, lognormal, banana, student, mixture, checker,
+               rotated_lognormal, rotated_banana, rotated_checker, manifold, unequal, rotated_skew,
+               ripple, cascade, sparse, clusters, shell, interaction, spiral, steps, records,
+               rotated_laplace, volatility, heavy_clusters, parity, swirl]
+    contenders: [auto, paper, plugin, boosted, divergence, infomeasure]
+    trials: 12
+    batch_size: 20
+  ablation:
+    families: [paper, shift, "null", scale, lognormal, banana, student, mixture, checker,
+               rotated_lognormal, rotated_banana, rotated_checker, manifold, unequal, rotated_skew,
+               ripple, cascade, sparse, clusters, shell, interaction, spiral, steps, records,
+               rotated_laplace, volatility, heavy_clusters, parity, swirl]
+    contenders: [ablation]
+    trials: 3
+    batch_size: 20
+  same_distribution: # how often the test rejects when it should not
+    families: ["null"]
+    contenders: [auto]
+    trials: 400
+    batch_size: 20
+
+# The default estimator in the paper's experiment, at each N.
+growth:
+  paper:
+    trials: 15
+    batch_size: 15
