@@ -26,7 +26,7 @@ docs: $(READY)  ## copy results/ into the tables of the README and docs/
 	$(BIN)/python docs/update_tables.py
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 test-cluster: $(READY)  ## needs root, and Debian's slurmctld slurmd slurm-client munge iproute2
 	tests/workflow/with_slurm.sh $(BIN)/pytest -m cluster tests/workflow
@@ -50,6 +50,7 @@ lock:  ## after a change to pyproject.toml; needs uv
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("knndiv needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps --no-compile --requirement requirements.lock
+	-$(BIN)/python -m compileall -qq -j 0 -x /tests/ .venv/lib
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@

@@ -6,3 +6,7 @@ ignore-incomplete: true
 
 # Every job takes one core, so solving an integer program to choose among them only costs time.
 scheduler: greedy
+
+# Not software-env: an edit to environment.yml must not discard trials. Their paths already
+# follow the versions of the packages that matter.
+rerun-triggers: [mtime, input, params, code]

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 
-PROJECT = ["Snakefile", "config.yaml", "profiles", "workflow", "src", "results", "figures"]
+PROJECT = ["Snakefile", "config.yaml", "environment.yml", "profiles", "workflow", "src", "results", "figures"]
 ALL_BATCHES = 2
 
 

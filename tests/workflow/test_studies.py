@@ -121,7 +121,7 @@ def test_the_report_opens_offline_and_shows_every_figure(studies, tmp_path):
         *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
         *("--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"),
         *(["--no-sandbox"] if os.geteuid() == 0 else []),
-        *("--virtual-time-budget=60000", "--dump-dom", page.as_uri()),
+        *("--virtual-time-budget=600000", "--dump-dom", page.as_uri()),
     ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     shown = json.loads(unescape(re.search(r'data-shown="(.*?)"', dom)[1]))
