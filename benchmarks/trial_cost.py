@@ -22,7 +22,7 @@ from knndiv.experiments.design import Design
 from knndiv.experiments.tables import write_table
 
 ROOT = Path(__file__).parents[1]
-LARGER_SIZES = [30_000, 100_000, 300_000]
+LARGER_SIZES = [30_000, 100_000, 200_000]
 MEGABYTES_AT_100_000 = 1000
 DRY_RUN_TRIALS, DRY_RUN_SECONDS = 100_000, 60
 

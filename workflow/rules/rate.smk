@@ -1,5 +1,5 @@
 rule rate_tables:
-    """Slopes of the MSE against N, and the parts of the error of H²."""
+    """Slopes of the MSE against N, and the parts of the error of H^2."""
     input:
         **study_inputs("rate"),
         code=code("rate", "stored"),

@@ -6,7 +6,7 @@ rate:
     trials: 200
   paper:
     sample_sizes: [1389, 2683, 5179, 10000, 20000, 40000, 80000, 160000]
-    trials: 50
+    trials: 30
   small_shift: # to see whether its plug-in crosses the truth
     scenario: small_shift
     sample_sizes: [1389, 2683, 5179, 10000, 20000, 40000, 80000]
