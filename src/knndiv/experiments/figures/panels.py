@@ -53,7 +53,7 @@ def mse_panel(axes: Axes, summary: pd.DataFrame, quantity: str, *, guide: bool =
 def size_axis(axes: Axes) -> None:
     axes.set(xscale="log", xlabel="Sample size N")
     low, high = axes.get_xlim()
-    _plain_ticks(axes.xaxis, (1,) if high > 40 * low else (1, 2, 5), "{x:,.0f}")
+    _plain_ticks(axes.xaxis, (1,) if high > 100 * low else (1, 3), "{x:,.0f}")
 
 
 def _plain_ticks(axis: Axis, multiples: tuple[int, ...], pattern: str) -> None:
