@@ -6,7 +6,16 @@ from contextlib import contextmanager
 
 import pytest
 
-PROJECT = ["Snakefile", "config.yaml", "environment.yml", "profiles", "workflow", "src", "results", "figures"]
+PROJECT = [
+    "Snakefile",
+    "config.yaml",
+    "environment.yml",
+    "profiles",
+    "workflow",
+    "src",
+    "results",
+    "figures",
+]
 ALL_BATCHES = 2
 
 
