@@ -2,18 +2,17 @@
 # The names are those in src/knndiv/experiments/accuracy/families.py and contenders.py.
 accuracy:
   suite:
-    families: [paper, shift, "null", scale, lognormal, banana, student, mixture, checker,
-               rotated_lognormal, rotated_banana, rotated_checker, manifold, unequal, rotated_skew,
-               ripple, cascade, sparse, clusters, shell, interaction, spiral, steps, records,
-               rotated_laplace, volatility, heavy_clusters, parity, swirl]
+    families: &every_family
+      [paper, shift, "null", scale, lognormal, banana, student, mixture, checker, rotated_lognormal,
+       rotated_banana, rotated_checker, manifold, unequal, rotated_skew, ripple, cascade, sparse,
+       clusters, shell, interaction, spiral, steps, records, rotated_laplace, volatility,
+       heavy_clusters, parity, swirl, needles, wide_banana, composition, counts, mixed_sources,
+       latent_factors, regression, phases, cells, hotspots]
     contenders: [auto, paper, plugin, boosted, divergence, infomeasure]
     trials: 12
     batch_size: 20
   ablation:
-    families: [paper, shift, "null", scale, lognormal, banana, student, mixture, checker,
-               rotated_lognormal, rotated_banana, rotated_checker, manifold, unequal, rotated_skew,
-               ripple, cascade, sparse, clusters, shell, interaction, spiral, steps, records,
-               rotated_laplace, volatility, heavy_clusters, parity, swirl]
+    families: *every_family
     contenders: [ablation]
     trials: 3
     batch_size: 20

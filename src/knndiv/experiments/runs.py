@@ -21,6 +21,7 @@ STUDY_NEEDS = {
 # An entry of the accuracy study has one size, set by its family. This is its label.
 FAMILY_SIZE = 4000
 LEARNING_PACKAGES = ["numpy", "scipy", "scikit-learn"]
+OWN_CONTENDERS = ("auto", "ablation")
 PEER_PACKAGES = ("divergence", "infomeasure")
 
 
@@ -107,7 +108,7 @@ def _accuracy_run(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]
     settings |= {"sample_sizes": [FAMILY_SIZE], **changes}
     designs = [
         Design.create(
-            "contender",
+            "contender" if contender in OWN_CONTENDERS else "peer",
             settings["seed"],
             family,
             {"family": family, "contender": contender},

@@ -18,9 +18,11 @@ JOBS_PER_SIZE = 32
 def trial_seconds(design: Design, n: int) -> float:
     """A rough cost of one trial on one core, fitted to the table in docs/performance.md."""
     if design.kind == "contender":
-        return 5
+        return 6
+    if design.kind == "peer":
+        return 2
     if design.kind == "default":
-        return 2 + 1e-3 * n
+        return 3 + 1.5e-3 * n
     search = 0.002 + 1e-5 * n + 5e-11 * n**2 * design.options["definition"]["d"]
     return 2 * search if design.kind == "averaged" else search
 

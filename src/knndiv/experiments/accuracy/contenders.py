@@ -1,14 +1,10 @@
 """Everything that the benchmark runs. Each contender uses one thread."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 import knndiv
-from knndiv.experiments.accuracy import peers
-from knndiv.experiments.accuracy.peers import QUANTITIES, Results
-
-Contender = Callable[[np.ndarray, np.ndarray, np.random.Generator], Results]
+from knndiv.experiments.accuracy.ablation import ablation
+from knndiv.experiments.accuracy.peers import PEERS, QUANTITIES, Contender, Results
 
 
 def auto(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
@@ -27,19 +23,4 @@ def auto(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
     return {"auto": fields}
 
 
-def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
-    """Imported on use, so that the peers' jobs do not load the default estimator."""
-    from knndiv.experiments.accuracy.ablation import ablation
-
-    return ablation(x0, x1, rng)
-
-
-CONTENDERS: dict[str, Contender] = {
-    "auto": auto,
-    "ablation": ablation,
-    "paper": peers.paper,
-    "plugin": peers.plugin,
-    "boosted": peers.boosted,
-    "divergence": peers.divergence,
-    "infomeasure": peers.infomeasure,
-}
+CONTENDERS: dict[str, Contender] = {"auto": auto, "ablation": ablation, **PEERS}

@@ -1,7 +1,7 @@
 """The pairs of distributions in the benchmark, and their true divergences.
 
-The default estimator was developed on the groups "core" and "further". It was first run on the
-group "held_out" after its design was fixed.
+The default estimator was developed on the groups "core" and "further". The group "held_out" was
+written without sight of the estimator, and neither read nor run until its design was fixed.
 """
 
 from dataclasses import replace
@@ -23,6 +23,7 @@ from knndiv.experiments.accuracy.distributions import (
     ZeroInflated,
 )
 from knndiv.experiments.accuracy.family import Family
+from knndiv.experiments.accuracy.held_out import HELD_OUT
 from knndiv.experiments.scenarios import Gaussian
 
 
@@ -85,10 +86,11 @@ def _core() -> dict[str, Family]:
     }
 
 
-def _further(core: dict[str, Family]) -> dict[str, Family]:
-    def further(f0: Density, f1: Density, *maps: warps.Warp) -> Family:
-        return Family("further", f0, f1, maps)
+def _family(f0: Density, f1: Density, *maps: warps.Warp) -> Family:
+    return Family("further", f0, f1, maps)
 
+
+def _further(core: dict[str, Family]) -> dict[str, Family]:
     def clusters(centres: np.ndarray, shares: np.ndarray) -> Mixture:
         return Mixture(list(map(_normal, centres, shapes)), shares)
 
@@ -100,42 +102,39 @@ def _further(core: dict[str, Family]) -> dict[str, Family]:
     centres, shapes = rng.normal(0, 2.5, (6, 8)), _random_shapes(6, 8, rng)
     noise, space = Gaussian(8, 0, 0), Gaussian(3, 0, 0)
     rotated = {
-        f"rotated_{name}": further(core[name].f0, core[name].f1, *core[name].maps, warps.rotate)
+        f"rotated_{name}": _family(core[name].f0, core[name].f1, *core[name].maps, warps.rotate)
         for name in ("lognormal", "banana", "checker")
     }
     return rotated | {
-        "manifold": further(Gaussian(4, 0, 0.2), Gaussian(4, 0.8, 0.7), warps.embed, warps.rotate),
+        "manifold": _family(Gaussian(4, 0, 0.2), Gaussian(4, 0.8, 0.7), warps.embed, warps.rotate),
         "unequal": replace(core["paper"], group="further", sizes=(400, 4000)),
-        "rotated_skew": further(
+        "rotated_skew": _family(
             Independent([stats.gamma(3, scale=1)] * 8),
             Independent([stats.lognorm(0.4, scale=3)] * 8),
             warps.rotate,
         ),
-        "ripple": further(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.ripple),
-        "cascade": further(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.cascade),
-        "sparse": further(Gaussian(3, 0, 0), Gaussian(3, 0.7, 0.8), warps.pad(47), warps.rotate),
-        "clusters": further(
+        "ripple": _family(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.ripple),
+        "cascade": _family(Gaussian(6, 0, 0.3), Gaussian(6, 0.6, 0.75), warps.cascade),
+        "sparse": _family(Gaussian(3, 0, 0), Gaussian(3, 0.7, 0.8), warps.pad(47), warps.rotate),
+        "clusters": _family(
             clusters(centres, np.ones(6)),
             clusters(centres + rng.normal(0, 0.35, centres.shape), np.arange(2.0, 8)),
         ),
-        "shell": further(
+        "shell": _family(
             Shell(4, stats.gamma(30, scale=0.065)), Gaussian(4, 0, 0), warps.pad(4), warps.rotate
         ),
-        "interaction": further(
+        "interaction": _family(
             Tilted(noise, _interaction_eta, 0), Tilted(noise, _interaction_eta, 1), warps.rotate
         ),
-        "spiral": further(
+        "spiral": _family(
             Tilted(space, _spiral_eta, 0), Tilted(space, _spiral_eta, 1), warps.rotate
         ),
-        "steps": further(Tilted(noise, _steps_eta, 0), Tilted(noise, _steps_eta, 1)),
-        "records": further(records(0.5, 3, 0.3, 1), records(0.25, 4, 0.5, 1.8)),
+        "steps": _family(Tilted(noise, _steps_eta, 0), Tilted(noise, _steps_eta, 1)),
+        "records": _family(records(0.5, 3, 0.3, 1), records(0.25, 4, 0.5, 1.8)),
     }
 
 
-def _held_out() -> dict[str, Family]:
-    def held_out(f0: Density, f1: Density, *maps: warps.Warp) -> Family:
-        return Family("held_out", f0, f1, maps)
-
+def _far_from_gaussian() -> dict[str, Family]:
     def heavy_clusters() -> Mixture:
         shapes = _random_shapes(len(centres), 7, rng)
         return Mixture([_student(*cluster, 5) for cluster in zip(centres, shapes, strict=True)])
@@ -146,22 +145,32 @@ def _held_out() -> dict[str, Family]:
 
     rng = np.random.default_rng(3)
     centres = rng.normal(0, 2, (4, 7))
+    needles = [
+        stats.laplace(0, 0.5),
+        stats.skewnorm(5, -1.2, 1.5),
+        stats.t(3, 0.5),
+        stats.logistic(0.3, 0.8),
+    ]
     return {
-        "rotated_laplace": held_out(
+        "rotated_laplace": _family(
             Independent([stats.gennorm(4, scale=1.7)] * 8),
             Independent([stats.laplace(scale=0.7)] * 8),
             warps.rotate,
         ),
-        "volatility": held_out(Gaussian(8, 0, 0), Volatile(8, 0.8)),
-        "heavy_clusters": held_out(heavy_clusters(), heavy_clusters()),
-        "parity": held_out(parity(1), parity(-1), warps.pad(7), warps.rotate),
-        "swirl": held_out(
+        "volatility": _family(Gaussian(8, 0, 0), Volatile(8, 0.8)),
+        "heavy_clusters": _family(heavy_clusters(), heavy_clusters()),
+        "parity": _family(parity(1), parity(-1), warps.pad(7), warps.rotate),
+        "swirl": _family(
             Independent([stats.logistic(0, 0.6)] * 6),
             Independent([stats.logistic(0.8, 0.5), stats.logistic(0, 0.9)] * 3),
             warps.swirl,
             warps.rotate,
         ),
+        "needles": _family(Gaussian(4, 0, 0), Independent(needles), warps.pad(76)),
+        "wide_banana": _family(
+            Gaussian(4, 0, 0.3), Gaussian(4, 0.8, 0.8), warps.bend, warps.pad(36)
+        ),
     }
 
 
-FAMILIES: dict[str, Family] = _core() | _further(_core()) | _held_out()
+FAMILIES: dict[str, Family] = _core() | _further(_core()) | _far_from_gaussian() | HELD_OUT

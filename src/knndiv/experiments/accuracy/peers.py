@@ -1,5 +1,7 @@
 """Other estimators, each on standardised columns and clipped to the range of its quantity."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
@@ -9,6 +11,7 @@ from knndiv.functionals import NAMED
 QUANTITIES = ("hellinger2", "total_variation", "kl")
 # By estimator, then quantity, then field: "estimate", and others where they are offered.
 Results = dict[str, dict[str, dict[str, float]]]
+Contender = Callable[[np.ndarray, np.ndarray, np.random.Generator], Results]
 
 FOLDS = 5
 JITTER = 1e-6
@@ -90,3 +93,8 @@ def _standardise(
 def clipped(**values: float) -> dict[str, dict[str, float]]:
     """Estimates by quantity, each brought within its range."""
     return {q: {"estimate": float(np.clip(v, *NAMED[q].bounds))} for q, v in values.items()}
+
+
+PEERS: dict[str, Contender] = {
+    peer.__name__: peer for peer in (paper, plugin, boosted, divergence, infomeasure)
+}
