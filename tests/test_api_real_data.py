@@ -197,3 +197,15 @@ def test_the_smallest_samples_get_a_wide_interval(rng):
     low, high = result.estimates["hellinger2"].confidence_interval()
     assert low <= NORMAL_SHIFT["hellinger2"] <= high
     assert warned(result, "too few rows")
+
+
+def test_an_overlap_too_rare_to_be_drawn_stays_inside_the_interval(rng):
+    # A sample of 300 from f0 has no row of its second component 37 times in 100.
+    rare = 1 / 300
+    x0, x1 = rng.normal(size=(2, 300, 2))
+    result = compare(x0, x1 + 100)
+    truths = definitions(np.array([1 - rare, rare]), np.array([1e-300, 1]))
+    for name in ("hellinger2", "total_variation", "jensen_shannon", "bhattacharyya", "renyi_0.3"):
+        assert result.estimates[name].confidence_interval()[0] <= truths[name], name
+    reverse = compare(x1 + 100, x0).estimates["kl"]
+    assert reverse.confidence_interval()[0] <= -np.log(rare)

@@ -11,19 +11,19 @@ from sklearn.linear_model import LogisticRegression
 from knndiv.auto.additive import additive_ratios
 from knndiv.auto.chains import unchain
 from knndiv.auto.clusters import cluster_ratios
+from knndiv.auto.components import component_ratios
 from knndiv.auto.elliptical import elliptical_ratios
-from knndiv.auto.kernel import kernel_ratios
+from knndiv.auto.flow import flow_ratios
 from knndiv.auto.logistic import fit_logistic, log_loss
 from knndiv.auto.mixtures import fit_mixtures, mixture_ratios
+from knndiv.auto.narrowing import to_columns, to_directions
 from knndiv.auto.network import Networks, network_ratios
-from knndiv.auto.screening import keep_telling_columns
 from knndiv.auto.straighten import straighten
 from knndiv.auto.subspace import subspace_ratios
 from knndiv.auto.task import Task
 from knndiv.auto.trees import tree_ratios
-from knndiv.auto.unmix import gaussianise, independent_axes
+from knndiv.auto.unmix import gaussianise
 from knndiv.auto.votes import vote_ratios
-from knndiv.auto.whiten import whiten
 from knndiv.experiments.accuracy import warps
 from knndiv.experiments.accuracy.families import FAMILIES
 
@@ -55,11 +55,13 @@ def clusters(task):
     ("name", "learner"),
     [
         ("student", elliptical_ratios),
-        ("sparse", subspace_ratios),
+        ("sparse", partial(subspace_ratios, narrow=to_directions)),
+        ("needles", partial(subspace_ratios, narrow=to_columns)),
+        ("rotated_laplace", component_ratios),
+        ("volatility", flow_ratios),
         ("mixture", mixture_ratios),
         ("clusters", clusters),
         ("records", additive_ratios),
-        ("rotated_checker", kernel_ratios),
         ("interaction", network_ratios),
         ("steps", tree_ratios),
         ("spiral", vote_ratios),
@@ -94,24 +96,6 @@ def test_gaussian_rows_are_left_unbent():
     x = FAMILIES["null"].draw(rng)[0].astype(np.float32)
     assert straighten(x, np.arange(len(x)), rng) is None
     assert unchain(x, np.arange(len(x))) is None
-
-
-def test_independent_axes_recover_flat_heavy_and_skewed_sources():
-    rng = np.random.default_rng(0)
-    sources = np.column_stack([rng.random(4000), rng.laplace(size=4000), rng.gamma(3, size=4000)])
-    z = whiten(sources @ rng.normal(size=(3, 3)))
-    correlations = np.corrcoef(sources.T, (z @ independent_axes(z, rng)).T)[:3, 3:]
-    assert (np.abs(correlations).max(axis=1) > 0.99).all()
-
-
-def test_screening_keeps_a_shift_a_spread_and_an_interaction():
-    rng = np.random.default_rng(0)
-    x = rng.normal(size=(2000, 200)).astype(np.float32)
-    labels = (rng.random(2000) < expit(x[:, 3] + x[:, 50] ** 2 + 2 * x[:, 7] * x[:, 120])).astype(
-        int
-    )
-    task = Task(x, labels, np.ones(2000), np.arange(200)[None], rng)
-    assert keep_telling_columns(task, 4).queries.tolist() == [[3, 7, 50, 120]]
 
 
 def test_the_evidence_keeps_a_real_group_and_shrinks_an_idle_one():

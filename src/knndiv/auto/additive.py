@@ -15,7 +15,7 @@ FREQUENCIES = np.arange(1, 9, dtype=np.float32)
 
 def additive_ratios(task: Task) -> np.ndarray:
     """Logistic regression on standardised columns; the evidence sets each term's smoothness."""
-    task = keep_telling_columns(task, MAX_COLUMNS)
+    task = keep_telling_columns(task, 2, MAX_COLUMNS)
     d = task.x.shape[1]
     left, right = np.triu_indices(d, 1)
     strength = np.abs((task.x.T * task.contrast) @ task.x)[left, right]

@@ -36,7 +36,7 @@ def cross_fit(pool: Pool, rng: np.random.Generator, n_jobs: int) -> CrossFit:
         nothing = np.zeros((len(folds), 1))
         return CrossFit(pool, folds, (("none", "none"),), nothing, np.arange(len(folds)), nothing)
     views = make_views(pool, rng)
-    learners = choose_learners(views, rng)
+    learners = choose_learners(views, pool.sizes.min(), rng)
     shuffled = rng.permutation(len(folds))
     tests = [np.flatnonzero(folds == fold) for fold in range(FOLDS)]
     # The fits that hold out one fold are probed on the next.

@@ -47,7 +47,7 @@ def elliptical_ratios(task: Task) -> np.ndarray:
 
     A blend of them shrinks the difference of the shapes, by as much as the stack finds best.
     """
-    task = keep_telling_columns(task, MAX_COLUMNS)
+    task = keep_telling_columns(task, MAX_COLUMNS, MAX_COLUMNS)
     d, queries = task.x.shape[1], task.queries
     ellipses, degrees = zip(*(fit_student(*task.sample(y)) for y in (0, 1)), strict=True)
     sizes = np.bincount(task.labels, task.weights)

@@ -14,7 +14,7 @@ from scipy.special import gammaln
 from knndiv.auto.elliptical import best_degrees, student_log_density
 from knndiv.auto.task import Task
 
-COMPONENT_COUNTS = (1, 2, 3, 5, 9, 16)
+COMPONENT_COUNTS = (1, 2, 3, 5, 9, 16, 28)
 ROWS_FOR_A_COMPONENT = 15
 PARAMETER_PRICE = 1.5  # in log-likelihood; between Akaike's and Schwarz's criteria
 SHARING = 2.0 ** np.arange(13)  # candidate weights of the common shape, in rows

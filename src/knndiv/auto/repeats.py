@@ -24,8 +24,8 @@ def classify_repeats(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, tuple[
     if (observations < (1 - WARNING_SHARE) * counts.sum(axis=1)).any():
         warnings.append(
             "Many rows are repeated, and were taken as copies of one observation, which add weight "
-            "but no evidence; if they are separate draws the values may be too low, so merge rare "
-            "categories or collect more rows."
+            "but no evidence; remove them if they are a mistake, or read the values as lower "
+            "bounds if they are separate draws of discrete columns."
         )
     shared = np.count_nonzero(draws.all(axis=0) & ~is_atom)
     if shared > WARNING_SHARE * observations.min():

@@ -1,28 +1,30 @@
-"""Models within the few directions along which the two samples' spreads clearly differ."""
+"""Other learners again, within the few columns or directions that hold the difference."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import eigh
 
-from knndiv.auto.elliptical import elliptical_ratios, fit_student
+from knndiv.auto import flow
+from knndiv.auto.elliptical import elliptical_ratios
 from knndiv.auto.mixtures import mixture_ratios
+from knndiv.auto.network import network_ratios
 from knndiv.auto.task import Task
+from knndiv.auto.whiten import whitening_axes
 
-MAX_DIRECTIONS = 8
+WIDE = 13  # with fewer columns, the network and the flows do well enough on all of them
 
 
-def subspace_ratios(task: Task) -> np.ndarray:
-    """Elliptical and mixture ratios, or zeros if no direction stands out."""
-    d = task.x.shape[1]
-    first, second = (fit_student(*task.sample(label))[0] for label in (0, 1))
-    spreads, directions = eigh(second.scatter, first.scatter)
-    contrast = np.abs(np.log(spreads))
-    # With equal covariances the log eigenvalues stay within this edge, by random matrix theory.
-    edge = 2 * np.sqrt(d * np.sum(1 / np.bincount(task.labels, task.weights)))
-    count = min(np.count_nonzero(contrast > 1.1 * edge), MAX_DIRECTIONS)
-    if count in (0, d):
-        return np.zeros((len(task.queries), 2))
-    projection = directions[:, np.argsort(-contrast)[:count]].astype(np.float32)
-    task = replace(task, x=task.x @ projection, queries=task.queries @ projection)
-    return np.column_stack([elliptical_ratios(task)[:, -1], mixture_ratios(task, (1, 2, 4))[:, -1]])
+def subspace_ratios(task: Task, narrow: Callable[[Task], Task | None]) -> np.ndarray:
+    """Elliptical, mixture, network and flow ratios, each zero where it was not fitted."""
+    ratios = np.zeros((len(task.queries), 4))
+    narrowed = narrow(task)
+    if narrowed is None:
+        return ratios
+    ratios[:, 0] = elliptical_ratios(narrowed)[:, -1]
+    ratios[:, 1] = mixture_ratios(narrowed)[:, -1]
+    rows = np.bincount(task.labels, task.weights).min()
+    if task.x.shape[1] >= WIDE and flow.has_rows_for(rows, narrowed.x.shape[1]):
+        white = narrowed.project(whitening_axes(narrowed.x, floor=0.05))
+        ratios[:, 2] = network_ratios(white).mean(axis=1)
+        ratios[:, 3] = flow.flow_ratios(narrowed).mean(axis=1)
+    return ratios

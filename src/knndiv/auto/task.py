@@ -1,7 +1,7 @@
 """What a learner is given."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,15 @@ class Task:
     def sample(self, label: int) -> tuple[np.ndarray, np.ndarray]:
         """The rows with this label, and their weights."""
         return self.x[self.labels == label], self.weights[self.labels == label]
+
+    def select(self, columns: np.ndarray) -> "Task":
+        return replace(self, x=self.x[:, columns], queries=self.queries[:, columns])
+
+    def project(self, axes: np.ndarray) -> "Task":
+        """The same task along the columns of `axes`, standardised by the training rows."""
+        x, queries = (rows @ axes.astype(np.float32) for rows in (self.x, self.queries))
+        centre, spread = x.mean(axis=0), x.std(axis=0) + np.float32(1e-6)
+        return replace(self, x=(x - centre) / spread, queries=(queries - centre) / spread)
 
     def query_blocks(self) -> Iterator[np.ndarray]:
         """The queries in pieces, which bounds the memory of wide features."""

@@ -12,7 +12,7 @@ MAX_COLUMNS = 48
 
 def tree_ratios(task: Task) -> np.ndarray:
     """The log ratio of a gradient-boosted classifier."""
-    task = keep_telling_columns(task, MAX_COLUMNS)
+    task = keep_telling_columns(task, 8, MAX_COLUMNS)
     n = len(task.x)
     model = HistGradientBoostingClassifier(
         learning_rate=0.25,

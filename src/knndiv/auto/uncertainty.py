@@ -24,6 +24,8 @@ NEARLY_DISJOINT = 0.9  # in H²
 STILL_RISING = 0.04  # in the correction of H²
 EXTRAPOLATED_SHARE = 0.5  # of an unbounded functional, from where only one sample has rows
 CLEAR_RATIO = 2.0  # a log ratio below which a run of one label is taken for chance
+# The rule of three, shared between the two ends: so many rows may be due where none was seen.
+UNSEEN_ROWS = 1.5
 
 
 def make_estimates(stacked: Stacked, pool: Pool, wanted: list[Functional]) -> list[Estimate]:
@@ -64,6 +66,9 @@ def _allowance(
         reading.mean + REACH_ON * reading.correction + _gain_if_disjoint(stacked, functional),
         reading.mean,
     ]
+    # Where the samples overlap well, sampling error covers this already.
+    unseen = _change_if_overlapping(stacked, functional)
+    reach.append(reading.mean + np.sign(unseen) * max(abs(unseen) - 2 * reading.standard_error, 0))
     if abs(reading.held_out - functional.null_mean) < abs(effect):
         reach += [functional.null_mean, functional.null_mean + effect]
     if disjoint and math.isfinite(functional.mean_range[1]):
@@ -112,6 +117,17 @@ def _gain_if_disjoint(stacked: Stacked, functional: Functional) -> float:
     terms = one_step_terms(functional.g, stacked.held_out, stacked.labels, np.full(2, np.inf))
     gains = np.where(side != 0, functional.g((1 + side) / 2) - terms, 0)
     return stratified_mean(gains, stacked.labels, stacked.weights)[0]
+
+
+def _change_if_overlapping(stacked: Stacked, functional: Functional) -> float:
+    """How much the mean would change if chance alone kept the other sample from such places."""
+    side, labels, weights = _one_sided(stacked), stacked.labels, stacked.weights
+    sizes = np.bincount(labels, weights)
+    alone = np.bincount(labels, weights * (side != 0)) / sizes
+    limits = np.log(np.maximum(alone * sizes[::-1] / UNSEEN_ROWS, 1))[labels]
+    ratio = np.clip(stacked.held_out, -MAX_RATIO, MAX_RATIO)
+    changes = functional.g(expit(np.clip(ratio, -limits, limits))) - functional.g(expit(ratio))
+    return stratified_mean(changes * (side != 0), labels, weights)[0]
 
 
 def _lower_bound_warnings(pool: Pool, hellinger: Reading) -> tuple[str, ...]:

@@ -10,10 +10,11 @@ from knndiv.auto.chains import unchain
 from knndiv.auto.columns import squeeze
 from knndiv.auto.pool import Pool
 from knndiv.auto.straighten import straighten
-from knndiv.auto.unmix import gaussianise, independent_axes
+from knndiv.auto.unmix import gaussianise
 from knndiv.auto.whiten import principal_components, whiten
 
 COMPACT_COLUMNS = 20
+BROAD_COLUMNS = 50
 FITTING_ROWS = 4000
 ROWS_FOR_A_COLUMN = 20
 LINEAR_LIMIT = 12.0  # in robust standard deviations
@@ -25,14 +26,14 @@ def make_views(pool: Pool, rng: np.random.Generator) -> dict[str, np.ndarray]:
     linear = squeeze(pool.values, LINEAR_LIMIT)
     # In a wide table the faint components are mostly noise, so they are raised less.
     white = whiten(pool.scores, floor=0.05 if d <= 100 else 1.0)
-    compact = linear if d <= COMPACT_COLUMNS else principal_components(linear, COMPACT_COLUMNS)
-    views = {"linear": linear, "scores": pool.scores, "white": white, "compact": compact}
+    broad = principal_components(linear, BROAD_COLUMNS)
+    compact = linear if d <= COMPACT_COLUMNS else broad[:, :COMPACT_COLUMNS]
+    views = {"linear": linear, "scores": pool.scores, "white": white}
+    views |= {"broad": whiten(broad), "compact": compact}
     if d == 1 or n < ROWS_FOR_A_COLUMN * compact.shape[1]:
         return views
 
     rows = rng.permutation(n)[:FITTING_ROWS]
-    spherical = whiten(compact)
-    views["unmixed"] = spherical @ independent_axes(spherical[rows], rng)
     views["gaussianised"] = gaussianise(pool.values if d <= COMPACT_COLUMNS else compact, rows, rng)
     unbent = {"straightened": straighten(compact, rows, rng), "unchained": unchain(compact, rows)}
     return views | {name: view for name, view in unbent.items() if view is not None}

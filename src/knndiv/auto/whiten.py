@@ -14,6 +14,12 @@ def principal_components(x: np.ndarray, most: int | None = None) -> np.ndarray:
     return (centred @ axes[:, kept]).astype(np.float32)
 
 
+def whitening_axes(x: np.ndarray, floor: float) -> np.ndarray:
+    """The map that makes the columns uncorrelated and changes them least (ZCA)."""
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(x.T)))
+    return (axes / np.sqrt(np.maximum(variances, 0) + floor) @ axes.T).astype(np.float32)
+
+
 def whiten(x: np.ndarray, floor: float = 1e-30) -> np.ndarray:
     """The principal components, each divided by √(its variance + `floor`)."""
     components = principal_components(x)

@@ -21,12 +21,13 @@ MODELS = (
     "mixtures",
     "clusters",
     "additive",
-    "kernel",
+    "components",
+    "flow",
     "network",
     "trees",
     "votes",
 )
-VIEWS = ("unmixed", "gaussianised", "straightened", "unchained")
+VIEWS = ("gaussianised", "straightened", "unchained")
 
 
 def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
