@@ -17,7 +17,7 @@ def rng():
 
 
 def random_flow(d, rng):
-    flow = Flow(d)
+    flow = Flow(d, degrees=30)
     flat = rng.normal(0, 0.15, flow.zeros().shape[1]).astype(np.float32)
     layers, (inner, outer) = flow.layers(flat), flow.masks()
     layers.linear[:, :, :-1] += np.eye(d)
@@ -40,7 +40,7 @@ def test_the_gradient_of_a_flow_matches_finite_differences(rng, part):
     # One step of training, at no speed, leaves the gradient in the work space.
     batch = np.tile(x.T.astype(np.float32), (1, 2, 1, 1)).copy()
     parameters, work = np.stack([flat, 0 * flat]), flow.zeros()
-    views = (*map(flow.layers, work), flow.tape(len(x)))
+    views = (*map(flow.layers, work), flow.tape(len(x)), flow.degrees)
     still = flow.zeros()
     flow_kernel.compiled_train()(
         batch, np.ones(2, np.float32), parameters, still, still, work, *views

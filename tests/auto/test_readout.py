@@ -7,10 +7,12 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from knndiv.auto.crossfit import CrossFit
 from knndiv.auto.logistic import log_loss, prior_log_odds
+from knndiv.auto.non_negative import non_negative_logistic
 from knndiv.auto.pool import pool_samples
 from knndiv.auto.readout import read_out
-from knndiv.auto.stack import Stacked, calibrate_tails, non_negative_logistic
+from knndiv.auto.stack import Stacked, calibrate_tails, prune
 from knndiv.auto.uncertainty import make_estimates
 from knndiv.functionals import NAMED
 
@@ -83,7 +85,7 @@ def test_much_optimism_warns_and_widens_the_interval_upwards(rng):
 def test_the_blend_matches_a_general_optimiser(rng):
     stacked = exact(rng, 500, 500)
     features = stacked.held_out[:, None] * [1, 0.5, -1] + rng.normal(size=(1000, 3))
-    beta, _, _ = non_negative_logistic(features, stacked.labels, stacked.weights, 0.0, 1.0)
+    beta = non_negative_logistic(features, stacked.labels, stacked.weights, 0.0, 1.0).beta
     reference = minimize(
         lambda b: log_loss(features @ b, stacked.labels).sum() + b @ b / 2,
         np.zeros(3),
@@ -96,11 +98,23 @@ def test_the_blend_matches_a_general_optimiser(rng):
 def test_left_out_predictions_match_refitting(rng):
     stacked = exact(rng, 50, 50)
     features = stacked.held_out[:, None] + rng.normal(size=(100, 3))
-    beta, left_out, _ = non_negative_logistic(features, stacked.labels, stacked.weights, 0.0, 1.0)
+    fit = non_negative_logistic(features, stacked.labels, stacked.weights, 0.0, 1.0)
     refitted = []
     for row in range(100):
         weights = (np.arange(100) != row).astype(float)
         same_prior = -prior_log_odds(stacked.labels, weights)
-        refit = non_negative_logistic(features, stacked.labels, weights, same_prior, 1.0)[0]
+        refit = non_negative_logistic(features, stacked.labels, weights, same_prior, 1.0).beta
         refitted.append(features[row] @ refit)
-    assert np.std(left_out - refitted) < np.std(features @ beta - refitted) / 5
+    assert np.std(fit.left_out - refitted) < np.std(features @ fit.beta - refitted) / 5
+
+
+def test_pruning_drops_idle_memorisers_and_keeps_a_useful_one(rng):
+    labels = np.repeat([0, 1], 2000)
+    parts = rng.normal(labels[:, None], size=(4000, 2)) - 0.5
+    held_out = np.column_stack([parts, rng.normal(size=(4000, 10))])
+    in_sample = held_out + np.outer(2 * labels - 1, np.arange(12) > 0)
+    pool = replace(pool_samples(*parts.reshape(2, -1, 2)), labels=labels)
+    sources = tuple((str(column), "") for column in range(12))
+    fit = CrossFit(pool, labels, sources, held_out, np.arange(4000), in_sample)
+    assert (non_negative_logistic(held_out, labels, pool.weights, 0.0, 0.2).beta[2:] > 0).any()
+    assert prune(fit).sources == sources[:2]

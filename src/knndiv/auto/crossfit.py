@@ -1,6 +1,6 @@
 """Predict every row's log density ratio with learners that were trained without it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -26,6 +26,14 @@ class CrossFit:
     held_out: np.ndarray  # for every row, from fits that did not see it
     probes: np.ndarray  # some rows, or all of them in a small pool
     in_sample: np.ndarray  # for those rows, from fits that were trained on them
+
+    def select(self, columns: np.ndarray) -> "CrossFit":
+        return replace(
+            self,
+            sources=tuple(self.sources[column] for column in columns),
+            held_out=self.held_out[:, columns],
+            in_sample=self.in_sample[:, columns],
+        )
 
 
 def cross_fit(pool: Pool, rng: np.random.Generator, n_jobs: int) -> CrossFit:

@@ -10,12 +10,14 @@ from contextlib import suppress
 import numpy as np
 
 from knndiv.auto.elliptical import student_log_density
-from knndiv.auto.flow_kernel import DEGREES, Layers, Tape, compiled_forward, compiled_train
+from knndiv.auto.flow_kernel import Layers, Tape, compiled_forward, compiled_train
 from knndiv.auto.task import Task
 from knndiv.auto.unmix import independent_axes
 from knndiv.auto.whiten import whitening_axes
 
 ROWS_FOR_A_COLUMN = 25
+# Of the Student-t that each pair of flows maps to. Heavy tails are safe, but understate KL.
+DEGREES = (400, 100, 50)
 LAYERS = 6
 WAVES_FOR_A_COLUMN = 2
 FREQUENCY = 1.5
@@ -33,8 +35,8 @@ DIFFERENCE_LASSO = 0.9
 class Flow:
     """Views of one flat array of parameters."""
 
-    def __init__(self, d: int) -> None:
-        self.d, self.waves = d, WAVES_FOR_A_COLUMN * (d - 1)
+    def __init__(self, d: int, degrees: float) -> None:
+        self.d, self.degrees, self.waves = d, degrees, WAVES_FOR_A_COLUMN * (d - 1)
         self.shapes = [
             (LAYERS + 1, d, d + 1),
             (LAYERS, d, 1),
@@ -72,9 +74,7 @@ class Flow:
         compiled_forward()(layers, tape)
         stretch = np.log(tape.bend_slopes) + np.arcsinh(tape.moves[:, self.d :])
         volume = stretch.sum(axis=(0, 1)) + np.linalg.slogdet(layers.linear[:, :, :-1])[1].sum()
-        return volume + student_log_density(
-            (tape.mixed[-1] ** 2).sum(axis=0), float(DEGREES), self.d
-        )
+        return volume + student_log_density((tape.mixed[-1] ** 2).sum(axis=0), self.degrees, self.d)
 
 
 def has_rows_for(rows: float, columns: int) -> bool:
@@ -87,8 +87,9 @@ def flow_ratios(task: Task) -> np.ndarray:
     identity = np.eye(task.x.shape[1], dtype=np.float32)
     task = task.project(identity)
     independent = independent_axes([_jitter(task.sample(y)[0], task.rng) for y in (0, 1)], task.rng)
-    flow, ratios = Flow(len(identity)), []
-    for axes in (identity, whitening_axes(task.x, floor=1e-3), independent):
+    starts, ratios = (identity, whitening_axes(task.x, floor=1e-3), independent), []
+    for axes, degrees in zip(starts, DEGREES, strict=True):
+        flow = Flow(len(axes), degrees)
         mean, difference = _fit(flow, _draw_batches(task, axes), task)
         with np.errstate(all="ignore"):
             ratio = [
@@ -123,7 +124,7 @@ def _fit(flow: Flow, batches: np.ndarray, task: Task) -> np.ndarray:
     sizes = np.bincount(task.labels, task.weights).astype(np.float32)
     parameters, flat = _first_parameters(flow, task.rng), flow.zeros()
     rates, lassos = _learning_rates(flow), _lassos(flow) / np.sqrt(sizes.sum())
-    work = (flat, *map(flow.layers, flat), flow.tape(batches.shape[-1]))
+    work = (flat, *map(flow.layers, flat), flow.tape(batches.shape[-1]), flow.degrees)
     # A fit that runs away predicts nothing, and the stack gives it no weight.
     with suppress(np.linalg.LinAlgError):
         compiled_train()(batches, sizes / sizes.sum(), parameters, rates, lassos, *work)

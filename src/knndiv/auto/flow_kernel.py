@@ -14,7 +14,6 @@ from knndiv.neighbours.compilation import compile_cached
 
 f4 = np.float32  # numba would widen a sum with a plain number to float64
 ONE, TWO = f4(1), f4(2)
-DEGREES = f4(30)  # of the Student-t that the flow maps to
 WARM_UP_STEPS = 50
 INVERT_EVERY = 8
 MAX_GRADIENT = f4(10)
@@ -70,17 +69,19 @@ def forward(layers: Layers, tape: Tape) -> None:
 
 
 @vectorised
-def backward(layers: Layers, tape: Tape, inverses: np.ndarray, gradient: Layers) -> None:
+def backward(
+    layers: Layers, tape: Tape, degrees: np.float32, inverses: np.ndarray, gradient: Layers
+) -> None:
     """Write the gradient of the mean of −log density, given the inverses of the linear maps."""
     mixed = tape.mixed
     d, rows = mixed.shape[1:]
-    radii = np.full(rows, DEGREES)
+    radii = np.full(rows, degrees)
     for j in range(d):
         for i in range(rows):
             radii[i] += mixed[-1, j, i] * mixed[-1, j, i]
     for j in range(d):
         for i in range(rows):
-            mixed[-1, j, i] *= (DEGREES + f4(d)) / (f4(rows) * radii[i])
+            mixed[-1, j, i] *= (degrees + f4(d)) / (f4(rows) * radii[i])
     pull = np.empty_like(tape.inputs[0])
     for k in range(len(mixed) - 1, -1, -1):
         np.dot(mixed[k], tape.inputs[k].T, gradient.linear[k])
@@ -184,6 +185,7 @@ def _train(
     layers: Layers,
     gradient: Layers,
     tape: Tape,
+    degrees: np.float32,
 ) -> None:
     """Fit `parameters`: the mean of the two samples' flows, and half of their difference.
 
@@ -210,7 +212,7 @@ def _train(
                 for i in range(rows):
                     tape.inputs[0, j, i] = batches[step, label, j, i]
             forward(layers, tape)
-            backward(layers, tape, inverses[label], gradient)
+            backward(layers, tape, degrees, inverses[label], gradient)
             for p in range(size):
                 total[0, p] += share * flat[1, p]
                 total[1, p] += sign * share * flat[1, p]
@@ -232,7 +234,7 @@ _TAPE = types.NamedUniTuple(types.float32[:, :, ::1], len(Tape._fields), Tape)
 def compiled_train() -> Callable[..., None]:
     """`_train` in machine code."""
     arrays = (types.Array(types.float32, axes, "C") for axes in (4, 1, 2, 2, 2, 2))
-    return compile_cached(_train, types.void(*arrays, _LAYERS, _LAYERS, _TAPE))
+    return compile_cached(_train, types.void(*arrays, _LAYERS, _LAYERS, _TAPE, types.float32))
 
 
 @cache

@@ -3,17 +3,19 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import nnls
-from scipy.special import expit
 
 from knndiv.auto.crossfit import CrossFit
-from knndiv.auto.logistic import log_loss, prior_log_odds
+from knndiv.auto.non_negative import NonNegativeFit, either_sign, non_negative_logistic
 
 # What the blend must add to the log-likelihood, or the ratio is taken to be flat. Under the null
 # a blend of several dozen columns adds this much by chance in a few trials of a hundred.
 DETECTION_PRICE = 8.0
 # Keeps the weights finite on separable samples.
 BLEND_RIDGE = 0.2
+# A column is worth dropping at this loss of log-likelihood for each unit of optimism saved,
+# up to the loss that chance could explain.
+OPTIMISM_PRICE = 0.1
+CHANCE_GAIN = 3.0
 TAIL_START = 1.0  # in log ratio
 TAIL_RIDGE = 25.0  # a prior standard deviation of 0.2 for each change of slope
 
@@ -30,21 +32,43 @@ class Stacked:
 
 
 def stack(fit: CrossFit) -> Stacked:
-    """The blend of the learners, with its tails calibrated."""
-    return calibrate_tails(blend(fit))
+    """The blend of the learners that are worth their noise, with its tails calibrated."""
+    return calibrate_tails(blend(prune(fit)))
+
+
+def prune(fit: CrossFit) -> CrossFit:
+    """Drop, one by one, the columns that add little to the blend but much to its optimism.
+
+    A learner that memorises its rows can win a small weight by chance. That would hardly change
+    the blend, yet it would inflate the correction, which is read from the optimism.
+    """
+    blended = _fit_weights(fit)
+    used = np.flatnonzero(blended.beta > 0)
+    beta, covariance = blended.beta[used], blended.covariance
+    gaps = _with_intercept(fit.in_sample - fit.held_out[fit.probes], 0)[:, used]
+    optimism = blended.residuals[fit.probes] @ gaps * len(fit.held_out) / len(fit.probes)
+    kept = np.flatnonzero(used < len(fit.sources))
+    while len(kept) > 1:
+        # How every weight moves when one is set to zero, if the log-likelihood is quadratic.
+        moves = covariance[:, kept] * beta[kept] / covariance[kept, kept]
+        loss = beta[kept] * np.abs(beta[kept]) / covariance[kept, kept] / 2
+        profit = np.clip(OPTIMISM_PRICE * optimism @ moves, 0, CHANCE_GAIN) - loss
+        if profit.max() < 0:
+            break
+        worst = kept[profit.argmax()]
+        beta = beta - moves[:, profit.argmax()]
+        covariance = covariance - np.outer(*covariance[[worst, worst]]) / covariance[worst, worst]
+        kept = kept[kept != worst]
+    return fit.select(used[kept])
 
 
 def blend(fit: CrossFit) -> Stacked:
     """Weight the columns by non-negative logistic regression, and apply that in sample too."""
-    labels, weights = fit.pool.labels, fit.pool.weights
-    held_out, in_sample = (
-        np.hstack([ratios, _either_sign(np.ones((len(ratios), 1)))])
-        for ratios in (fit.held_out, fit.in_sample)
-    )
-    beta, left_out, gain = non_negative_logistic(held_out, labels, weights, 0.0, BLEND_RIDGE)
-    sign = 0 if gain < DETECTION_PRICE else -1 if fit.pool.swapped else 1
-    labels = 1 - labels if fit.pool.swapped else labels
-    return Stacked(labels, weights, sign * left_out, fit.probes, sign * in_sample @ beta)
+    pool, blended = fit.pool, _fit_weights(fit)
+    sign = 0 if blended.gain < DETECTION_PRICE else -1 if pool.swapped else 1
+    labels = 1 - pool.labels if pool.swapped else pool.labels
+    in_sample = _with_intercept(fit.in_sample) @ blended.beta
+    return Stacked(labels, pool.weights, sign * blended.left_out, fit.probes, sign * in_sample)
 
 
 def calibrate_tails(stacked: Stacked) -> Stacked:
@@ -52,56 +76,22 @@ def calibrate_tails(stacked: Stacked) -> Stacked:
 
     def features(ratio: np.ndarray) -> np.ndarray:
         tails = np.minimum(ratio + TAIL_START, 0), np.maximum(ratio - TAIL_START, 0)
-        return _either_sign(np.column_stack([np.ones(len(ratio)), ratio, *tails]))
+        return either_sign(np.column_stack([np.ones(len(ratio)), ratio, *tails]))
 
     ratio = stacked.held_out
     if not ratio.any():
         return stacked
-    beta, left_out, _ = non_negative_logistic(
+    change = non_negative_logistic(
         features(ratio), stacked.labels, stacked.weights, ratio, TAIL_RIDGE
     )
-    in_sample = stacked.in_sample + features(stacked.in_sample) @ beta
-    return replace(stacked, held_out=ratio + left_out, in_sample=in_sample)
+    in_sample = stacked.in_sample + features(stacked.in_sample) @ change.beta
+    return replace(stacked, held_out=ratio + change.left_out, in_sample=in_sample)
 
 
-def non_negative_logistic(
-    features: np.ndarray,
-    labels: np.ndarray,
-    weights: np.ndarray,
-    offset: np.ndarray | float,
-    ridge: float,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Fit what to add to the log ratio `offset`, by Newton steps that keep coefficients ≥ 0.
-
-    Returns the coefficients, each row's addition had it been left out of this fit (to one Newton
-    step), and the gain in penalised log-likelihood.
-    """
-    offset = offset + prior_log_odds(labels, weights)
-
-    def objective(beta: np.ndarray) -> float:
-        return weights @ log_loss(features @ beta + offset, labels) + ridge * beta @ beta / 2
-
-    beta = np.zeros(features.shape[1])
-    loss = first_loss = objective(beta)
-    for _ in range(30):
-        eta = expit(features @ beta + offset)
-        information = (features.T * (weights * eta * (1 - eta))) @ features
-        score = (weights * (labels - eta)) @ features - ridge * beta
-        root = np.linalg.cholesky(information + ridge * np.eye(len(beta)))
-        step = nnls(root.T, root.T @ beta + np.linalg.solve(root, score), maxiter=1000)[0] - beta
-        while (new_loss := objective(beta + step)) > loss + 1e-6:
-            step /= 2
-        beta, gain, loss = beta + step, loss - new_loss, new_loss
-        if gain < 1e-3:
-            break
-    used, eta = features[:, beta > 0], expit(features @ beta + offset)
-    curvature = weights * eta * (1 - eta)
-    covariance = np.linalg.inv((used.T * curvature) @ used + ridge * np.eye(used.shape[1]))
-    variance = np.sum(used @ covariance * used, axis=1)
-    own_pull = variance * weights * (labels - eta) / (1 - variance * curvature)
-    return beta, features @ beta - own_pull, first_loss - loss
+def _fit_weights(fit: CrossFit) -> NonNegativeFit:
+    features = _with_intercept(fit.held_out)
+    return non_negative_logistic(features, fit.pool.labels, fit.pool.weights, 0.0, BLEND_RIDGE)
 
 
-def _either_sign(features: np.ndarray) -> np.ndarray:
-    """Each column and its negative, which frees its coefficient to take either sign."""
-    return np.hstack([features, -features])
+def _with_intercept(ratios: np.ndarray, value: float = 1.0) -> np.ndarray:
+    return np.hstack([ratios, either_sign(np.full((len(ratios), 1), float(value)))])

@@ -9,11 +9,12 @@ from threadpoolctl import threadpool_limits
 from knndiv.auto.crossfit import CrossFit, cross_fit
 from knndiv.auto.logistic import log_loss, prior_log_odds
 from knndiv.auto.pool import pool_samples
-from knndiv.auto.readout import read_out
-from knndiv.auto.stack import blend, stack
+from knndiv.auto.stack import blend, calibrate_tails, prune, stack
+from knndiv.auto.uncertainty import make_estimates
 from knndiv.experiments.accuracy.peers import QUANTITIES, Results, clipped
 from knndiv.functionals import NAMED
 from knndiv.linking import stratified_mean
+from knndiv.results import Estimate
 
 MODELS = (
     "elliptical",
@@ -37,13 +38,15 @@ def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Result
         full = stack(fit)
         variants = {"auto_full": full}
         for part in MODELS + VIEWS:
-            kept = [index for index, source in enumerate(fit.sources) if part not in source]
-            variants[f"without_{part}"] = stack(_select(fit, kept))
-        variants["without_tail_calibration"] = blend(fit)
-        variants["without_stacking"] = stack(_select(fit, [_best_column(fit)]))
+            kept = np.flatnonzero([part not in source for source in fit.sources])
+            variants[f"without_{part}"] = stack(fit.select(kept))
+        variants["without_stacking"] = stack(fit.select(np.array([_best_column(fit)])))
+        variants["without_pruning"] = calibrate_tails(blend(fit))
+        variants["without_tail_calibration"] = blend(prune(fit))
     variants["without_correction"] = replace(full, in_sample=full.held_out[full.probes])
+    wanted = [NAMED[quantity] for quantity in QUANTITIES]
     results = {
-        name: clipped(**{q: read_out(stacked, NAMED[q]).mean for q in QUANTITIES})
+        name: {each.functional: fields(each) for each in make_estimates(stacked, fit.pool, wanted)}
         for name, stacked in variants.items()
     }
     # The stacked ratio put straight into g, which leaves no optimism to correct with either.
@@ -54,13 +57,15 @@ def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Result
     return results
 
 
-def _select(fit: CrossFit, columns: list[int]) -> CrossFit:
-    return replace(
-        fit,
-        sources=tuple(fit.sources[column] for column in columns),
-        held_out=fit.held_out[:, columns],
-        in_sample=fit.in_sample[:, columns],
-    )
+def fields(estimate: Estimate) -> dict[str, float]:
+    """The columns under which an estimate is stored."""
+    low, high = estimate.confidence_interval()
+    return {
+        "estimate": estimate.value,
+        "standard_error": estimate.standard_error,
+        "ci_low": low,
+        "ci_high": high,
+    }
 
 
 def _best_column(fit: CrossFit) -> int:
