@@ -39,7 +39,7 @@ def hellinger2(estimator: str, x0: np.ndarray, x1: np.ndarray, rng: np.random.Ge
 
 def measure(estimator: str, rows: int, columns: int) -> dict[str, object]:
     rng = np.random.default_rng(0)
-    hellinger2(estimator, *(f.sample(50, rng) for f in DENSITIES[10]), rng)
+    hellinger2(estimator, *(f.sample(300, rng) for f in DENSITIES[10]), rng)
     f0, f1 = DENSITIES[columns]
     x0, x1 = f0.sample(rows // 2, rng), f1.sample(rows // 2, rng)
     start, cpu_start = time.perf_counter(), time.process_time()

@@ -9,7 +9,6 @@ from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
 from knndiv.auto.additive import additive_ratios
-from knndiv.auto.chains import unchain
 from knndiv.auto.clusters import cluster_ratios
 from knndiv.auto.components import component_ratios
 from knndiv.auto.elliptical import elliptical_ratios
@@ -17,7 +16,8 @@ from knndiv.auto.flow import flow_ratios
 from knndiv.auto.logistic import fit_logistic, log_loss
 from knndiv.auto.mixtures import fit_mixtures, mixture_ratios
 from knndiv.auto.narrowing import to_columns, to_directions
-from knndiv.auto.network import Networks, network_ratios
+from knndiv.auto.network import WIDTH, first_parameters, network_ratios
+from knndiv.auto.network_kernel import compiled_descend, compiled_log_odds
 from knndiv.auto.straighten import straighten
 from knndiv.auto.subspace import subspace_ratios
 from knndiv.auto.task import Task
@@ -58,6 +58,7 @@ def clusters(task):
         ("sparse", partial(subspace_ratios, narrow=to_directions)),
         ("needles", partial(subspace_ratios, narrow=to_columns)),
         ("rotated_laplace", component_ratios),
+        ("cascade", flow_ratios),
         ("volatility", flow_ratios),
         ("mixture", mixture_ratios),
         ("clusters", clusters),
@@ -83,7 +84,6 @@ def waves(x, rng):
         (FAMILIES["rotated_banana"], straighten),
         (replace(FAMILIES["ripple"], maps=(waves, warps.rotate)), straighten),
         (FAMILIES["rotated_lognormal"], gaussianise),
-        (FAMILIES["cascade"], lambda x, rows, rng: unchain(x, rows)),
     ],
 )
 def test_a_view_makes_warped_gaussians_elliptical_again(family, view):
@@ -95,7 +95,6 @@ def test_gaussian_rows_are_left_unbent():
     rng = np.random.default_rng(0)
     x = FAMILIES["null"].draw(rng)[0].astype(np.float32)
     assert straighten(x, np.arange(len(x)), rng) is None
-    assert unchain(x, np.arange(len(x))) is None
 
 
 def test_the_evidence_keeps_a_real_group_and_shrinks_an_idle_one():
@@ -112,14 +111,17 @@ def test_the_evidence_keeps_a_real_group_and_shrinks_an_idle_one():
 
 def test_backpropagation_matches_finite_differences():
     rng = np.random.default_rng(0)
-    networks, gradient = Networks(3), Networks(3)
-    networks.flat[:] = rng.normal(0, 0.2, networks.flat.shape)
-    x, labels, weights = rng.normal(size=(20, 3)), rng.integers(2, size=20), rng.random(20)
-    networks.backpropagate(x, labels, weights, gradient)
-    direction = rng.normal(0, 1e-4, networks.flat.shape)
-    losses = []
-    for step in (direction, -2 * direction):
-        networks.flat += step
-        losses.append(log_loss(networks.log_odds(x), labels) @ weights)
-    expected = (losses[0] - losses[1]) / 2
-    assert (gradient.flat * direction).sum(axis=1) == pytest.approx(expected, rel=0.01)
+    flat, labels, weights = first_parameters(3, 0.0, rng), np.arange(20) % 2, rng.random(20)
+    x = np.column_stack([rng.normal(size=(20, 3)), np.ones(20)])
+    state = np.zeros((5, len(flat)), np.float32)
+    state[0] = flat
+    rows = [each.astype(np.float32) for each in (x, labels, weights)]
+    compiled_descend()(state, *rows, np.arange(20)[None], np.zeros((WIDTH, WIDTH), np.float32), 0)
+    gradient = state[2]
+    # Each layer in turn, along its own gradient, so that the change stands clear of rounding.
+    for layer in np.split(np.arange(len(flat)), [4 * WIDTH, -WIDTH - 1]):
+        step = np.zeros_like(flat)
+        step[layer] = 1e-2 * gradient[layer] / np.linalg.norm(gradient[layer])
+        log_odds = [compiled_log_odds()(flat + each, rows[0], WIDTH) for each in (step, -step)]
+        above, below = log_loss(np.array(log_odds), labels) @ weights / 20
+        assert gradient @ step == pytest.approx((above - below) / 2, rel=0.01)

@@ -5,6 +5,7 @@ coordinate by waves of the earlier ones, as in a masked autoregressive flow (Pap
 2017). Trained together, the layers undo warps that are nested in each other.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -16,8 +17,9 @@ from knndiv.auto.unmix import independent_axes
 from knndiv.auto.whiten import whitening_axes
 
 ROWS_FOR_A_COLUMN = 25
-# Of the Student-t that each pair of flows maps to. Heavy tails are safe, but understate KL.
-DEGREES = (400, 100, 50)
+# Of the Student-t that a flow maps to, by its starting axes. Heavy tails are safe, but understate
+# KL, so the stack is given a choice.
+DEGREES = {"columns": 400, "white": 100, "independent": 50}
 LAYERS = 6
 WAVES_FOR_A_COLUMN = 2
 FREQUENCY = 1.5
@@ -82,14 +84,13 @@ def has_rows_for(rows: float, columns: int) -> bool:
     return columns > 1 and rows >= ROWS_FOR_A_COLUMN * max(columns, 4)
 
 
-def flow_ratios(task: Task) -> np.ndarray:
-    """The log ratios of three pairs of flows, which start from different axes."""
-    identity = np.eye(task.x.shape[1], dtype=np.float32)
-    task = task.project(identity)
-    independent = independent_axes([_jitter(task.sample(y)[0], task.rng) for y in (0, 1)], task.rng)
-    starts, ratios = (identity, whitening_axes(task.x, floor=1e-3), independent), []
-    for axes, degrees in zip(starts, DEGREES, strict=True):
-        flow = Flow(len(axes), degrees)
+def flow_ratios(task: Task, starts: Iterable[str] = DEGREES) -> np.ndarray:
+    """The log ratio of a pair of flows from each of these starting axes."""
+    task = task.project(np.eye(task.x.shape[1]))
+    ratios = []
+    for start in starts:
+        axes = _starting_axes(start, task)
+        flow = Flow(len(axes), DEGREES[start])
         mean, difference = _fit(flow, _draw_batches(task, axes), task)
         with np.errstate(all="ignore"):
             ratio = [
@@ -98,6 +99,14 @@ def flow_ratios(task: Task) -> np.ndarray:
             ]
         ratios.append(np.nan_to_num(np.concatenate(ratio), posinf=0, neginf=0))
     return np.column_stack(ratios)
+
+
+def _starting_axes(start: str, task: Task) -> np.ndarray:
+    if start == "independent":
+        return independent_axes([_jitter(task.sample(y)[0], task.rng) for y in (0, 1)], task.rng)
+    if start == "white":
+        return whitening_axes(task.x, floor=1e-3)
+    return np.eye(task.x.shape[1], dtype=np.float32)
 
 
 def _jitter(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:

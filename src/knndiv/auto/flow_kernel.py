@@ -8,17 +8,14 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit, types
+from numba import types
 
+from knndiv.auto.jit import ONE, TWO, f4, vectorised
 from knndiv.neighbours.compilation import compile_cached
 
-f4 = np.float32  # numba would widen a sum with a plain number to float64
-ONE, TWO = f4(1), f4(2)
 WARM_UP_STEPS = 50
 INVERT_EVERY = 8
 MAX_GRADIENT = f4(10)
-
-vectorised = njit(error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
 
 
 class Layers(NamedTuple):

@@ -44,6 +44,9 @@ def choose_learners(
     flow_columns = d if d <= COMPACT_COLUMNS else min(FLOW_COMPONENTS, views["compact"].shape[1])
     if has_rows_for(rows, flow_columns):
         learners.append(Learner("flow", "compact", flow_ratios, 100_000, flow_columns))
+        if d <= COMPACT_COLUMNS:
+            one_flow = partial(flow_ratios, starts=["columns"])
+            learners.append(Learner("flow", "scores", one_flow, 100_000))
     for narrow in [to_directions] + [to_columns] * (d >= WIDE):
         ratios = partial(subspace_ratios, narrow=narrow)
         learners.append(Learner("subspace", "linear", ratios, 20_000))
@@ -53,12 +56,14 @@ def choose_learners(
     pooled = fit_mixtures(some, np.ones(len(some)), rng)[0]
     learners += [
         Learner("network", "white", network_ratios, 400_000, 1024),
+        Learner("network", "unmixed", network_ratios, 400_000),
+        Learner("trees", "unmixed", tree_ratios, 100_000),
         Learner("votes", "white", vote_ratios, 20_000, 20),
         Learner("trees", "scores", tree_ratios, 100_000),
         Learner("clusters", "compact", partial(cluster_ratios, pooled=pooled), 30_000),
         Learner("mixtures", "compact", mixture_ratios, 20_000),
         Learner("additive", "scores", additive_ratios, 30_000),
     ]
-    for view in ("linear", "scores", "gaussianised", "straightened", "unchained"):
+    for view in ("linear", "scores", "gaussianised", "straightened"):
         learners.append(Learner("elliptical", view, elliptical_ratios, 200_000))
     return [learner for learner in learners if learner.view in views]

@@ -1,115 +1,76 @@
-"""An ensemble of small, smooth neural networks, trained side by side.
+"""An ensemble of small, smooth neural networks: two hidden layers of t·(1 + tanh t).
 
-scikit-learn trains one network at a time, which at this size is mostly Python overhead, and has no
-penalty that makes a network ignore the directions that do not matter.
+At this size scikit-learn's networks are mostly Python overhead, and they have no penalty that makes
+a network ignore the directions that do not matter.
 """
 
 import numpy as np
-from scipy.special import expit
 
 from knndiv.auto.logistic import log_loss, prior_log_odds
+from knndiv.auto.network_kernel import compiled_descend, compiled_log_odds
 from knndiv.auto.task import Task
 
 # One network for each: the nuclear-norm penalty on its first layer, times √rows.
-RANK_PENALTIES = np.array([0.03, 0.1, 0.25, 0.5], np.float32)
+RANK_PENALTIES = (0.03, 0.1, 0.25, 0.5)
 WIDTH = 32
-LEARNING_RATE = 0.015
-WEIGHT_DECAY = 0.15
-AVERAGING = 0.02
-CHECK_EVERY = 25
-PATIENCE = 300
-
-
-class Networks:
-    """Two hidden layers of x·(1 + tanh x). The layers are views of one array, a row a network."""
-
-    def __init__(self, inputs: int) -> None:
-        shapes = [(inputs, WIDTH), (1, WIDTH), (WIDTH, WIDTH), (1, WIDTH), (WIDTH, 1), (1, 1)]
-        ends = np.cumsum(np.prod(shapes, axis=1))
-        self.flat = np.zeros((len(RANK_PENALTIES), ends[-1]), np.float32)
-        parts = np.split(self.flat, ends[:-1], axis=1)
-        self.layers = [part.reshape(-1, *shape) for part, shape in zip(parts, shapes, strict=True)]
-
-    def log_odds(self, x: np.ndarray) -> np.ndarray:
-        """By (network, row)."""
-        return self._forward(x)[0]
-
-    def backpropagate(
-        self, x: np.ndarray, labels: np.ndarray, weights: np.ndarray, gradient: "Networks"
-    ) -> None:
-        """Write the gradient of the weighted log-loss into `gradient`."""
-        log_odds, inputs, gates = self._forward(x)
-        error = ((expit(log_odds) - labels) * weights)[..., None]
-        ones = np.ones((1, x.shape[-2]), np.float32)
-        for depth in (2, 1, 0):
-            gradient.layers[2 * depth][:] = inputs[depth].mT @ error
-            gradient.layers[2 * depth + 1][:] = ones @ error
-            if depth:
-                outgoing, gate = self.layers[2 * depth].mT, gates[depth - 1]
-                error = error * outgoing if depth == 2 else error @ outgoing.copy()
-                error *= gate + inputs[depth] * (2 - gate)
-
-    def _forward(self, x: np.ndarray) -> tuple[np.ndarray, list[np.ndarray], list[np.ndarray]]:
-        inputs, gates = [x], []
-        for weight, bias in (self.layers[0:2], self.layers[2:4]):
-            linear = inputs[-1] @ weight + bias
-            gates.append(1 + np.tanh(linear))
-            inputs.append(linear * gates[-1])
-        return (inputs[-1] @ self.layers[4] + self.layers[5])[..., 0], inputs, gates
+STEPS = 18  # times √rows
+CHECK_EVERY = 40
+PATIENCE = 480
 
 
 def network_ratios(task: Task) -> np.ndarray:
     """The log ratio of each network, stopped early on its own share of the training rows."""
-    x, rng = task.x, task.rng
-    n, d = x.shape
+    x, prior = _with_ones(task.x), prior_log_odds(task.labels, task.weights)
+    networks = [_train(x, task, penalty, prior) for penalty in RANK_PENALTIES]
+    blocks = map(_with_ones, task.query_blocks())
+    log_odds = [[compiled_log_odds()(each, block, WIDTH) for each in networks] for block in blocks]
+    return np.hstack(log_odds).T - prior
+
+
+def first_parameters(d: int, prior: float, rng: np.random.Generator) -> np.ndarray:
+    """The three layers by (output, input), flattened. The last input of each is its offset."""
+    first, second, last = (
+        np.pad(rng.normal(0, 0.7 / np.sqrt(inputs), (outputs, inputs)), ((0, 0), (0, 1)))
+        for inputs, outputs in ((d, WIDTH), (WIDTH, WIDTH), (WIDTH, 1))
+    )
+    first[:, -1], last[:, -1] = rng.normal(0, 0.5, WIDTH), prior
+    return np.concatenate([first, second, last], axis=None, dtype=np.float32)
+
+
+def _train(x: np.ndarray, task: Task, penalty: float, prior: float) -> np.ndarray:
+    (n, d), rng = task.x.shape, task.rng
     labels = task.labels.astype(np.float32)
     weights = (task.weights / task.weights.mean()).astype(np.float32)
-    prior = prior_log_odds(task.labels, task.weights)
-    batch = int(np.clip(n // 32, 32, 256))
-    steps = int(np.clip(18 * np.sqrt(n), 300, 4000))
-    order = np.array([rng.permutation(n) for _ in RANK_PENALTIES])
-    checked, trained = np.split(order, [np.clip(n // 8, 1, 2000)], axis=1)
+    batch, steps = int(np.clip(n // 32, 32, 256)), int(np.clip(STEPS * np.sqrt(n), 300, 4000))
+    checked, trained = np.split(rng.permutation(n), [np.clip(n // 8, 1, 2000)])
     x_checked = x[checked]
 
-    current, gradient, average, best = (Networks(d) for _ in range(4))
-    _initialise(current, prior, rng)
-    momentum, power = np.zeros((2, *current.flat.shape), np.float32)
-    best_loss, last_gain = np.full(len(order), np.inf), 0
-    for step in range(1, steps + 1):
-        rows = trained[:, rng.integers(trained.shape[1], size=batch)]
-        current.backpropagate(x.take(rows, axis=0), labels[rows], weights[rows] / batch, gradient)
-        if step % CHECK_EVERY == 1:
-            # Phased in, so that a direction has time to prove useful before it is penalised.
-            strength = RANK_PENALTIES * np.float32(min(1, 3 * step / steps) / np.sqrt(n))
-            shrinkage = strength[:, None, None] * _inverse_root(current.layers[0])
-        gradient.layers[0] += current.layers[0] @ shrinkage
-
-        # Adam, with decoupled weight decay and a running average of the weights.
-        momentum += 0.1 * (gradient.flat - momentum)
-        power += 0.01 * (gradient.flat**2 + 1e-16 - power)
-        current.flat *= 1 - LEARNING_RATE * WEIGHT_DECAY
-        current.flat -= LEARNING_RATE * (1 - 0.99**step) ** 0.5 * momentum / np.sqrt(power)
-        average.flat += max(AVERAGING, 2 / (step + 1)) * (current.flat - average.flat)
-
-        if step % CHECK_EVERY == 0:
-            losses = log_loss(average.log_odds(x_checked), labels[checked]) * weights[checked]
-            better = losses.sum(axis=1) < best_loss
-            best.flat[better], best_loss[better] = average.flat[better], losses[better].sum(axis=1)
-            last_gain = step if better.any() else last_gain
-            if step - last_gain >= PATIENCE:
-                break
-    return np.hstack([best.log_odds(block) for block in task.query_blocks()]).T - prior
-
-
-def _initialise(networks: Networks, prior: float, rng: np.random.Generator) -> None:
-    first, first_bias, second, _, last, last_bias = networks.layers
-    for layer in (first, second, last):
-        layer[:] = rng.normal(0, 0.7 / np.sqrt(layer.shape[1]), layer.shape)
-    first_bias[:] = rng.normal(0, 0.5, first_bias.shape)
-    last_bias[:] = prior
+    state = np.zeros((5, WIDTH * (d + WIDTH + 3) + 1), np.float32)
+    current, average = state[:2]
+    current[:] = first_parameters(d, prior, rng)
+    first_layer = current[: WIDTH * (d + 1)].reshape(WIDTH, -1)[:, :-1]
+    best, best_loss, last_gain = average.copy(), np.inf, 0
+    for step in range(0, steps, CHECK_EVERY):
+        # Phased in, so that a direction has time to prove useful before it is penalised.
+        strength = np.float32(penalty * min(1, 3 * step / steps) / np.sqrt(n))
+        rows = trained[rng.integers(len(trained), size=(CHECK_EVERY, batch))]
+        compiled_descend()(
+            state, x, labels, weights, rows, strength * _inverse_root(first_layer), step
+        )
+        log_odds = compiled_log_odds()(average, x_checked, WIDTH)
+        loss = log_loss(log_odds, labels[checked]) @ weights[checked]
+        if loss < best_loss:
+            best, best_loss, last_gain = average.copy(), loss, step
+        if step - last_gain >= PATIENCE:
+            break
+    return best
 
 
 def _inverse_root(layer: np.ndarray) -> np.ndarray:
-    """(WᵀW)^(−1/2), which W multiplies into the gradient of its nuclear norm."""
-    values, vectors = np.linalg.eigh(layer.mT @ layer)
-    return (vectors / np.sqrt(np.maximum(values, 0) + 1e-3)[:, None]) @ vectors.mT
+    """(WWᵀ)^(−1/2), which times W is the gradient of its nuclear norm."""
+    values, vectors = np.linalg.eigh(layer @ layer.T)
+    return vectors / np.sqrt(np.maximum(values, 0) + 1e-3) @ vectors.T
+
+
+def _with_ones(x: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(np.pad(x, ((0, 0), (0, 1)), constant_values=1), np.float32)

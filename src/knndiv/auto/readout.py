@@ -21,9 +21,9 @@ class Tails:
     optimism_share: float
 
 
-BOUNDED = Tails(slope_limit=2.2, optimism_share=0.55)
+BOUNDED = Tails(slope_limit=2.2, optimism_share=0.6)
 # The limit hides the part of the optimism that lies in the tails, where most of it is for KL.
-UNBOUNDED = Tails(slope_limit=7.5, optimism_share=1.0)
+UNBOUNDED = Tails(slope_limit=7.5, optimism_share=0.9)
 
 
 @dataclass(frozen=True)

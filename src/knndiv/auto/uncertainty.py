@@ -69,6 +69,9 @@ def _allowance(
     # Where the samples overlap well, sampling error covers this already.
     unseen = _change_if_overlapping(stacked, functional)
     reach.append(reading.mean + np.sign(unseen) * max(abs(unseen) - 2 * reading.standard_error, 0))
+    if math.isinf(functional.mean_range[1]):
+        # What the models extrapolate to such places may as well be too little as too much.
+        reach.append(reach[1] - unseen)
     if abs(reading.held_out - functional.null_mean) < abs(effect):
         reach += [functional.null_mean, functional.null_mean + effect]
     if disjoint and math.isfinite(functional.mean_range[1]):

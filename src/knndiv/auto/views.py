@@ -6,11 +6,10 @@ same in any of them, or smaller where a wide table is cut down to its leading co
 
 import numpy as np
 
-from knndiv.auto.chains import unchain
 from knndiv.auto.columns import squeeze
 from knndiv.auto.pool import Pool
 from knndiv.auto.straighten import straighten
-from knndiv.auto.unmix import gaussianise
+from knndiv.auto.unmix import gaussianise, independent_axes
 from knndiv.auto.whiten import principal_components, whiten
 
 COMPACT_COLUMNS = 20
@@ -34,6 +33,9 @@ def make_views(pool: Pool, rng: np.random.Generator) -> dict[str, np.ndarray]:
         return views
 
     rows = rng.permutation(n)[:FITTING_ROWS]
+    if d <= BROAD_COLUMNS:
+        views["unmixed"] = views["broad"] @ independent_axes([views["broad"][rows]], rng)
     views["gaussianised"] = gaussianise(pool.values if d <= COMPACT_COLUMNS else compact, rows, rng)
-    unbent = {"straightened": straighten(compact, rows, rng), "unchained": unchain(compact, rows)}
-    return views | {name: view for name, view in unbent.items() if view is not None}
+    if (straightened := straighten(compact, rows, rng)) is not None:
+        views["straightened"] = straightened
+    return views

@@ -28,7 +28,7 @@ MODELS = (
     "trees",
     "votes",
 )
-VIEWS = ("gaussianised", "straightened", "unchained")
+VIEWS = ("unmixed", "gaussianised", "straightened")
 
 
 def ablation(x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> Results:
