@@ -35,7 +35,7 @@ DIFFERENCE_LASSO = 0.9
 
 
 class Flow:
-    """Views of one flat array of parameters."""
+    """The form of a flow on d columns. Its parameters are kept apart, in one flat array."""
 
     def __init__(self, d: int, degrees: float) -> None:
         self.d, self.degrees, self.waves = d, degrees, WAVES_FOR_A_COLUMN * (d - 1)
@@ -59,9 +59,8 @@ class Flow:
         d, waves = self.d, self.waves
         depths = (LAYERS + 1,) * 2 + (LAYERS,) * 5
         widths = (d + 1, d, d + 1, d, waves, waves, 2 * d)
-        return Tape(
-            *(np.ones((*size, rows), np.float32) for size in zip(depths, widths, strict=True))
-        )
+        sizes = zip(depths, widths, strict=True)
+        return Tape(*(np.ones((*size, rows), np.float32) for size in sizes))
 
     def masks(self) -> tuple[np.ndarray, np.ndarray]:
         """Which inner and outer weights may be used. The order of the coordinates alternates."""
@@ -134,7 +133,7 @@ def _fit(flow: Flow, batches: np.ndarray, task: Task) -> np.ndarray:
     parameters, flat = _first_parameters(flow, task.rng), flow.zeros()
     rates, lassos = _learning_rates(flow), _lassos(flow) / np.sqrt(sizes.sum())
     work = (flat, *map(flow.layers, flat), flow.tape(batches.shape[-1]), flow.degrees)
-    # A fit that runs away predicts nothing, and the stack gives it no weight.
+    # A fit that runs away predicts badly, and the stack gives it no weight.
     with suppress(np.linalg.LinAlgError):
         compiled_train()(batches, sizes / sizes.sum(), parameters, rates, lassos, *work)
     return parameters
@@ -146,9 +145,8 @@ def _first_parameters(flow: Flow, rng: np.random.Generator) -> np.ndarray:
     shared = flow.layers(parameters[0])
     shared.linear[:, :, :-1] = np.eye(flow.d)
     directions = (rng.standard_normal(shared.inner.shape) * flow.masks()[0])[:, :, :-1]
-    shared.inner[:, :, :-1] = (
-        FREQUENCY * directions / np.linalg.norm(directions, axis=2, keepdims=True)
-    )
+    directions /= np.linalg.norm(directions, axis=2, keepdims=True)
+    shared.inner[:, :, :-1] = FREQUENCY * directions
     shared.inner[:, :, -1] = rng.uniform(-np.pi, np.pi, shared.inner.shape[:2])
     return parameters
 

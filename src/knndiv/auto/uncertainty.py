@@ -61,22 +61,22 @@ def _allowance(
     # A shift in the mean may go unnoticed, or be imagined, until its χ² stands clear of chance.
     unnoticed = (3 * DETECTION_PRICE + 6 * math.sqrt(pool.values.shape[1])) * np.sum(1 / pool.sizes)
     effect = _effect_of_shift(functional, unnoticed)
-    reach = [
-        reading.mean - REACH_BACK * reading.correction,
-        reading.mean + REACH_ON * reading.correction + _gain_if_disjoint(stacked, functional),
-        reading.mean,
-    ]
-    # Where the samples overlap well, sampling error covers this already.
     unseen = _change_if_overlapping(stacked, functional)
-    reach.append(reading.mean + np.sign(unseen) * max(abs(unseen) - 2 * reading.standard_error, 0))
-    if math.isinf(functional.mean_range[1]):
-        # What the models extrapolate to such places may as well be too little as too much.
-        reach.append(reach[1] - unseen)
+    # An unbounded g has no worst case, so what was extrapolated is allowed for once more.
+    bounded = math.isfinite(functional.mean_range[1])
+    beyond = _gain_if_disjoint(stacked, functional) if bounded else -unseen
+    reach = [
+        reading.mean,
+        reading.mean - REACH_BACK * reading.correction,
+        reading.mean + REACH_ON * reading.correction + beyond,
+        # Where the samples overlap well, sampling error covers this already.
+        reading.mean + np.sign(unseen) * max(abs(unseen) - 2 * reading.standard_error, 0),
+    ]
     if abs(reading.held_out - functional.null_mean) < abs(effect):
         reach += [functional.null_mean, functional.null_mean + effect]
-    if disjoint and math.isfinite(functional.mean_range[1]):
+    if disjoint and bounded:
         reach.append(functional.g(np.array([0.0, 1.0])).mean())
-    return reading.mean - min(reach), max(reach) - reading.mean
+    return float(reading.mean - min(reach)), float(max(reach) - reading.mean)
 
 
 def _effect_of_shift(functional: Functional, squared_shift: float) -> float:
@@ -114,8 +114,6 @@ def _one_sided(stacked: Stacked) -> np.ndarray:
 
 def _gain_if_disjoint(stacked: Stacked, functional: Functional) -> float:
     """How much the mean would change if the other density were 0 where no row of it was seen."""
-    if math.isinf(functional.mean_range[1]):
-        return 0.0
     side = _one_sided(stacked)
     terms = one_step_terms(functional.g, stacked.held_out, stacked.labels, np.full(2, np.inf))
     gains = np.where(side != 0, functional.g((1 + side) / 2) - terms, 0)

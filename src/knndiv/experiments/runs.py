@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from itertools import product, starmap
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ STUDY_NEEDS = {
 # An entry of the accuracy study has one size, set by its family. This is its label.
 FAMILY_SIZE = 4000
 LEARNING_PACKAGES = ["numpy", "scipy", "scikit-learn"]
+OWN_PACKAGES = [*LEARNING_PACKAGES, "numba"]
 OWN_CONTENDERS = ("auto", "ablation")
 PEER_PACKAGES = ("divergence", "infomeasure")
 
@@ -99,22 +101,20 @@ def _scenario_run(name: str, settings: dict[str, Any], scenarios: Mapping[str, A
     if "exact_averaging" in settings["extra_estimators"]:
         designs.append(design("averaged", ["ks", "fractions"], ["numpy", "scipy"]))
     if "auto" in settings["extra_estimators"]:
-        designs.append(design("default", [], LEARNING_PACKAGES))
+        designs.append(design("default", [], OWN_PACKAGES))
     return Run(name, settings, designs)
 
 
 def _accuracy_run(name: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> Run:
     settings = {key: base[key] for key in ("seed", "trials", "batch_size")}
     settings |= {"sample_sizes": [FAMILY_SIZE], **changes}
-    designs = [
-        Design.create(
-            "contender" if contender in OWN_CONTENDERS else "peer",
-            settings["seed"],
-            family,
-            {"family": family, "contender": contender},
-            LEARNING_PACKAGES + [contender] * (contender in PEER_PACKAGES),
-        )
-        for family in settings["families"]
-        for contender in settings["contenders"]
-    ]
+
+    def design(family: str, contender: str) -> Design:
+        kind, packages = "contender", OWN_PACKAGES
+        if contender not in OWN_CONTENDERS:
+            kind, packages = "peer", LEARNING_PACKAGES + [contender] * (contender in PEER_PACKAGES)
+        options = {"family": family, "contender": contender}
+        return Design.create(kind, settings["seed"], family, options, packages)
+
+    designs = list(starmap(design, product(settings["families"], settings["contenders"])))
     return Run(name, settings, designs)
