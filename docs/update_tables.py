@@ -246,13 +246,13 @@ def ablation() -> pd.DataFrame:
     mse = rows.pivot(index=["quantity", "scenario"], columns="estimator", values="mse")
     mse = mse[rows["estimator"].unique()]
     pooled = np.sqrt(mse.groupby("quantity").mean()).T.rename(columns=SYMBOLS)
-    rmse = np.sqrt(mse.loc["hellinger2"])
-    harm = rmse.sub(rmse["auto_full"], axis=0)
-    pooled = pooled.assign(family=harm.idxmax(), harm=harm.max()).reset_index()
+    trials = result("accuracy/ablation/estimates").query("quantity == 'hellinger2'")
+    low = trials.pivot_table("ci_low", "scenario", "estimator")
+    fall = low.rsub(low["auto_full"], axis=0).drop(columns="auto_full")
+    falls = fall.max().map("{:.3f} on ".format) + fall.idxmax()
+    pooled = pooled.assign(fall=falls).fillna("").reset_index()
     columns = {"variant": "{estimator}", "H²": "{H²:.4f}", "TV": "{TV:.4f}", "KL": "{KL:.3f}"}
-    lines = listing(pooled, columns | {"largest rise in H²'s RMSE": "{harm:+.3f} on {family}"})
-    lines.iloc[0, -1] = ""
-    return lines
+    return listing(pooled, columns | {"largest fall in the lower end for H²": "{fall}"})
 
 
 @table
