@@ -246,8 +246,8 @@ def ablation() -> pd.DataFrame:
     mse = rows.pivot(index=["quantity", "scenario"], columns="estimator", values="mse")
     mse = mse[rows["estimator"].unique()]
     pooled = np.sqrt(mse.groupby("quantity").mean()).T.rename(columns=SYMBOLS)
-    trials = result("accuracy/ablation/estimates").query("quantity == 'hellinger2'")
-    low = trials.pivot_table("ci_low", "scenario", "estimator")
+    ends = result("accuracy_lower_ends").query("run == 'ablation' and quantity == 'hellinger2'")
+    low = ends.pivot_table("ci_low", "scenario", "estimator")
     fall = low.rsub(low["auto_full"], axis=0).drop(columns="auto_full")
     falls = fall.max().map("{:.3f} on ".format) + fall.idxmax()
     pooled = pooled.assign(fall=falls).fillna("").reset_index()

@@ -7,6 +7,7 @@ rule accuracy_tables:
         rmse=reported("results/accuracy_rmse.csv", "accuracy", "Accuracy"),
         head_to_head=reported("results/accuracy_head_to_head.csv", "accuracy", "Accuracy"),
         intervals=reported("results/accuracy_intervals.csv", "accuracy", "Accuracy"),
+        lower_ends="results/accuracy_lower_ends.csv",
     log:
         "logs/accuracy_tables.log",
     localrule: True

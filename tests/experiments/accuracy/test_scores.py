@@ -4,7 +4,12 @@ import pytest
 import yaml
 
 from knndiv.experiments.accuracy.families import FAMILIES
-from knndiv.experiments.accuracy.scores import head_to_head, interval_scores, pooled_rmse
+from knndiv.experiments.accuracy.scores import (
+    head_to_head,
+    interval_scores,
+    lower_ends,
+    pooled_rmse,
+)
 
 
 def trials(estimator, errors, **columns):
@@ -38,6 +43,11 @@ def test_intervals_that_miss_on_either_side():
     row = interval_scores(table).iloc[0]
     scores = ["se_over_sd", "coverage", "lower_end_holds", "median_width", "rejection_rate"]
     assert row[scores].tolist() == pytest.approx([np.sqrt(3 / 4), 0.5, 0.75, 1.25, 0.25])
+
+
+def test_lower_ends_leave_out_estimators_without_an_interval():
+    table = pd.concat([trials("auto", [0, 0], ci_low=[0.5, 1]), trials("peer", [0, 0])])
+    assert lower_ends(table)[["estimator", "ci_low"]].to_numpy().tolist() == [["auto", 0.75]]
 
 
 def test_the_study_leaves_no_family_out(root):

@@ -73,3 +73,9 @@ def interval_scores(errors: pd.DataFrame) -> pd.DataFrame:
     for share in ("coverage", "lower_end_holds", "rejection_rate"):
         scores[f"{share}_mcse"] = np.sqrt(scores[share] * (1 - scores[share]) / scores["trials"])
     return scores.reset_index()
+
+
+def lower_ends(errors: pd.DataFrame) -> pd.DataFrame:
+    """The mean lower end of each interval. A better fit shows more of the difference."""
+    cells = errors.groupby(["scenario", "quantity", "estimator"], sort=False)
+    return cells["ci_low"].mean().dropna().reset_index()
