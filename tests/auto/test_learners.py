@@ -25,10 +25,7 @@ from knndiv.auto.trees import tree_ratios
 from knndiv.auto.unmix import gaussianise
 from knndiv.auto.votes import vote_ratios
 from knndiv.experiments.accuracy import warps
-from knndiv.experiments.accuracy.distributions import Tilted
 from knndiv.experiments.accuracy.families import FAMILIES
-from knndiv.experiments.accuracy.family import Family
-from knndiv.experiments.scenarios import Gaussian
 
 TRAINING_ROWS = 3600
 
@@ -76,11 +73,7 @@ def test_a_learner_finds_most_of_its_own_structure(name, learner):
 
 
 def test_the_additive_model_is_best_at_smooth_terms_of_dependent_columns():
-    def eta(x):
-        return expit(np.sin(x[:, :8] * np.linspace(1, 3, 8)).sum(axis=1))
-
-    base = Gaussian(10, 0, 0.6)
-    family = Family("", Tilted(base, eta, 0), Tilted(base, eta, 1))
+    family = FAMILIES["smooth_terms"]
     others = [explained(family, each) for each in (network_ratios, flow_ratios, tree_ratios)]
     assert 1 - explained(family, additive_ratios) < (1 - max(others)) / 2
 

@@ -5,9 +5,10 @@ accuracy:
     families: &every_family
       [paper, shift, "null", scale, lognormal, banana, student, mixture, checker, rotated_lognormal,
        rotated_banana, rotated_checker, manifold, unequal, rotated_skew, ripple, cascade, sparse,
-       clusters, shell, interaction, spiral, steps, records, rotated_laplace, volatility,
-       heavy_clusters, parity, swirl, needles, wide_banana, composition, counts, mixed_sources,
-       latent_factors, regression, phases, cells, hotspots]
+       clusters, shell, interaction, spiral, steps, rotated_steps, smooth_terms, records,
+       rotated_laplace, volatility, rotated_volatility, heavy_clusters, parity, swirl, needles,
+       wide_banana, composition, counts, mixed_sources, latent_factors, regression, phases, cells,
+       hotspots]
     contenders: [auto, paper, plugin, boosted, divergence, infomeasure]
     trials: 12
     batch_size: 20

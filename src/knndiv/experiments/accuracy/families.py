@@ -4,6 +4,7 @@ The default estimator was developed on the groups "core" and "further". The grou
 written without sight of the estimator, and neither read nor run until its design was fixed.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 
@@ -64,6 +65,14 @@ def _steps_eta(x: np.ndarray) -> np.ndarray:
     return expit(np.sign(x[:, 0]) * height)
 
 
+def _smooth_terms_eta(x: np.ndarray) -> np.ndarray:
+    return expit(np.sin(x[:, :8] * np.linspace(1, 3, 8)).sum(axis=1))
+
+
+def _tilted(base: Density, eta: Callable[[np.ndarray], np.ndarray]) -> tuple[Tilted, Tilted]:
+    return Tilted(base, eta, 0), Tilted(base, eta, 1)
+
+
 def _core() -> dict[str, Family]:
     paper = Family("core", Gaussian(10, 0, 0.8), Gaussian(10, 1, 0.9))
     centres = np.random.default_rng(1).normal(0, 1.1, (2, 8, 6))
@@ -82,7 +91,7 @@ def _core() -> dict[str, Family]:
             _student(np.full(8, 0.8), _autoregressive(8, 0.2), 4),
         ),
         "mixture": Family("core", blobs[0], blobs[1]),
-        "checker": Family("core", Tilted(cube, _checker_eta, 0), Tilted(cube, _checker_eta, 1)),
+        "checker": Family("core", *_tilted(cube, _checker_eta)),
     }
 
 
@@ -123,13 +132,11 @@ def _further(core: dict[str, Family]) -> dict[str, Family]:
         "shell": _family(
             Shell(4, stats.gamma(30, scale=0.065)), Gaussian(4, 0, 0), warps.pad(4), warps.rotate
         ),
-        "interaction": _family(
-            Tilted(noise, _interaction_eta, 0), Tilted(noise, _interaction_eta, 1), warps.rotate
-        ),
-        "spiral": _family(
-            Tilted(space, _spiral_eta, 0), Tilted(space, _spiral_eta, 1), warps.rotate
-        ),
-        "steps": _family(Tilted(noise, _steps_eta, 0), Tilted(noise, _steps_eta, 1)),
+        "interaction": _family(*_tilted(noise, _interaction_eta), warps.rotate),
+        "spiral": _family(*_tilted(space, _spiral_eta), warps.rotate),
+        "steps": _family(*_tilted(noise, _steps_eta)),
+        "rotated_steps": _family(*_tilted(noise, _steps_eta), warps.rotate),
+        "smooth_terms": _family(*_tilted(Gaussian(10, 0, 0.6), _smooth_terms_eta)),
         "records": _family(records(0.5, 3, 0.3, 1), records(0.25, 4, 0.5, 1.8)),
     }
 
@@ -158,6 +165,7 @@ def _far_from_gaussian() -> dict[str, Family]:
             warps.rotate,
         ),
         "volatility": _family(Gaussian(8, 0, 0), Volatile(8, 0.8)),
+        "rotated_volatility": _family(Gaussian(8, 0, 0), Volatile(8, 0.8), warps.rotate),
         "heavy_clusters": _family(heavy_clusters(), heavy_clusters()),
         "parity": _family(parity(1), parity(-1), warps.pad(7), warps.rotate),
         "swirl": _family(
