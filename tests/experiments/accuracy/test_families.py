@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -27,6 +31,22 @@ def test_a_draw_is_finite_and_set_by_its_seed(name):
     assert tuple(map(len, first)) == family.sizes
     assert np.isfinite(np.vstack(first)).all()
     assert np.array_equal(np.vstack(first), np.vstack(again))
+
+
+SAVE_DRAWS = """
+import numpy as np
+from knndiv.experiments.accuracy.families import FAMILIES
+draws = {name: np.vstack(f.draw(np.random.default_rng(0))) for name, f in FAMILIES.items()}
+np.savez("draws.npz", **draws)
+"""
+
+
+def test_an_older_processor_draws_the_same_rows(tmp_path):
+    environment = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}
+    subprocess.run([sys.executable, "-c", SAVE_DRAWS], cwd=tmp_path, env=environment, check=True)
+    with np.load(tmp_path / "draws.npz") as older:
+        for name, family in FAMILIES.items():
+            assert np.allclose(older[name], np.vstack(family.draw(np.random.default_rng(0)))), name
 
 
 def test_truths_match_the_closed_forms_for_a_shift():

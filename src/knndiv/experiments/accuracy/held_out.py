@@ -92,7 +92,9 @@ def _cells(treated: bool) -> Mixture:
         centres[1, :4] += 0.9
         covariances[2] *= 1.7
     shares = [20, 25, 20, 8, 12, 15] if treated else [35, 25, 18, 14, 6, 2]
-    laws = map(stats.multivariate_normal, centres, covariances)
+    # SciPy would draw through an SVD, whose axes for repeated eigenvalues differ by processor.
+    factored = map(stats.Covariance.from_cholesky, np.linalg.cholesky(covariances))
+    laws = map(stats.multivariate_normal, centres, factored)
     return Mixture([Joint(law) for law in laws], np.array(shares))
 
 
