@@ -5,29 +5,10 @@ own function alone, and a new entry here reruns nothing.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-HERE = "knndiv.experiments._problems"
-DIVERGENCES = ("hellinger2", "total_variation", "kl")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A problem is what the function `python` returns when it is given `options`."""
-
-    python: str
-    options: dict[str, Any] = field(default_factory=dict)
-    functionals: tuple[str, ...] = DIVERGENCES
-    group: str = "own"  # the problems of a group are pooled in a study's tables
-    title: str = ""
-    packages: tuple[str, ...] = ("numpy", "scipy")
-
-    @property
-    def definition(self) -> dict[str, Any]:
-        return {"python": self.python, "options": self.options}
-
+from knndiv.experiments._problems.entry import HERE, Entry
 
 # The two sides of a scenario. A family is a class with the parameters that the config gives it.
 EXPERIMENT = f"{HERE}.experiment:Experiment"

@@ -10,7 +10,7 @@ from knndiv.experiments._core.running.answers import COLUMNS
 from knndiv.experiments._estimators import peers
 from knndiv.experiments._estimators.answers import answer_of, in_range
 from knndiv.experiments._loading import load
-from knndiv.experiments._problems.catalogue import DIVERGENCES as QUANTITIES
+from knndiv.experiments._problems.entry import DIVERGENCES as QUANTITIES
 
 # By estimator, then quantity, then field: "estimate", and others where they are offered.
 Results = dict[str, dict[str, dict[str, float]]]

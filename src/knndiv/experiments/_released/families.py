@@ -6,6 +6,7 @@ import numpy as np
 
 from knndiv.experiments._loading import load
 from knndiv.experiments._problems import catalogue
+from knndiv.experiments._problems.entry import DIVERGENCES
 from knndiv.experiments._problems.families import family, warps
 from knndiv.experiments._problems.families.distributions import Density
 
@@ -25,7 +26,7 @@ class Family:
         return self.f1.log_density(x) - self.f0.log_density(x)
 
     def truths(self) -> dict[str, float]:
-        truths = family.Family(self.f0, self.f1).truths(catalogue.DIVERGENCES)
+        truths = family.Family(self.f0, self.f1).truths(DIVERGENCES)
         return {name: truth.value for name, truth in truths.items()}
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from knndiv.experiments._estimators.expert import one_step
 from knndiv.experiments._problems import real_rows as problems
-from knndiv.experiments._problems.catalogue import DEVELOPMENT, DIVERGENCES, KEPT_ASIDE
+from knndiv.experiments._problems.catalogue import DEVELOPMENT, KEPT_ASIDE
+from knndiv.experiments._problems.entry import DIVERGENCES
 
 
 class RealRows(problems.RealRows):

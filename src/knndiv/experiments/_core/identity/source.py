@@ -22,6 +22,7 @@ BYSTANDERS = (
     "knndiv._threads",
     "knndiv.experiments._loading",
     "knndiv.experiments._problems.catalogue",
+    "knndiv.experiments._problems.entry",
     "knndiv.experiments._problems.truths",
 )
 _UNHASHED_FIELDS = {"annotation", "returns", "type_comment", "kind", "ctx"}
