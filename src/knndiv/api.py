@@ -1,8 +1,8 @@
 """`estimate` and `compare`: the way from two samples to an answer, stage by stage."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ from knndiv._seeds import Seed
 from knndiv._threads import one_thread
 from knndiv._two_sample.significance import two_sample_p_value
 from knndiv.density_ratio import DensityRatio
-from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve, resolve_all
+from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve_all
 from knndiv.paper._methods import METHODS
 from knndiv.results import Comparison, Estimate
 
@@ -79,8 +79,8 @@ def estimate(
         >>> round(estimate(before, after, rng=0).value, 1)
         0.5
     """
-    _check_options(method, n_jobs)
-    wanted, streams = [resolve(functional)], make_streams(rng)
+    options = _Options.checked([functional], method=method, n_jobs=n_jobs, in_full=False)
+    streams = make_streams(rng)
     with one_thread(), progress_bar(progress) as advance:
         dataset = to_dataset(
             x0,
@@ -92,10 +92,9 @@ def estimate(
             columns=columns,
             complete_rows=complete_rows,
         )
-        comparison = _compare(
-            dataset, wanted, method, streams, n_jobs or -1, advance, in_full=False
-        )
-    return comparison.estimates[wanted[0].name]
+        comparison = _compare_dataset(dataset, options, streams, advance)
+    (only,) = comparison.estimates.values()
+    return only
 
 
 def compare(
@@ -124,8 +123,7 @@ def compare(
         >>> result.p_value == 2 / 252, result.estimates["hellinger2"].value > 0.8
         (True, True)
     """
-    _check_options(method, n_jobs)
-    wanted = resolve_all(DEFAULT_FUNCTIONALS[method] if functionals is None else functionals)
+    options = _Options.checked(functionals, method=method, n_jobs=n_jobs)
     streams = make_streams(rng)
     with one_thread(), progress_bar(progress) as advance:
         dataset = to_dataset(
@@ -138,19 +136,45 @@ def compare(
             columns=columns,
             complete_rows=complete_rows,
         )
-        return _compare(dataset, wanted, method, streams, n_jobs or -1, advance, in_full=True)
+        return _compare_dataset(dataset, options, streams, advance)
 
 
-def _compare(
+@dataclass(frozen=True)
+class _Options:
+    """What to estimate, and how. The options that say how to read the tables are in a `Dataset`."""
+
+    functionals: list[Functional]
+    method: str
+    n_jobs: int
+    in_full: bool  # if not, what the estimates do not depend on is skipped
+
+    @classmethod
+    def checked(
+        cls,
+        functionals: Iterable[str | PosteriorFunction] | None = None,
+        *,
+        method: str = "auto",
+        n_jobs: int | None = None,
+        in_full: bool = True,
+    ) -> Self:
+        """From the arguments of `compare`. A bad one raises a ValueError."""
+        if method not in tuple(DEFAULT_FUNCTIONALS):
+            choices = ", ".join(map(repr, DEFAULT_FUNCTIONALS))
+            raise ValueError(f"Unknown method {method!r}. Choose {choices}.")
+        check_jobs(n_jobs)
+        wanted = resolve_all(DEFAULT_FUNCTIONALS[method] if functionals is None else functionals)
+        return cls(wanted, method, n_jobs or -1, in_full)
+
+
+def _compare_dataset(
     dataset: Dataset,
-    wanted: list[Functional],
-    method: str,
+    options: _Options,
     streams: Streams,
-    n_jobs: int,
-    advance: Callable[[float], None] | None,
-    in_full: bool,
+    advance: Callable[[float], None] | None = None,
 ) -> Comparison:
-    """Unless `in_full`, what the estimates do not depend on is skipped."""
+    """The one way from a dataset of two samples to its `Comparison`. Call it in `one_thread`."""
+    wanted, method, n_jobs = options.functionals, options.method, options.n_jobs
+    in_full = options.in_full
     pool, notes = pool_rows(dataset), dataset.notes
     gaps = log_ratios = ratio = None
     if method in METHODS:
@@ -195,10 +219,3 @@ def _gap_pattern(pool: Pool, total: Estimate, rng: np.random.Generator, n_jobs: 
 def _doubts_first(warnings: Iterable[str]) -> tuple[str, ...]:
     once = dict.fromkeys(warnings)
     return tuple(sorted(once, key=lambda each: getattr(each, "code", None) not in DOUBTS))
-
-
-def _check_options(method: str, n_jobs: int | None) -> None:
-    if method not in tuple(DEFAULT_FUNCTIONALS):
-        choices = ", ".join(map(repr, DEFAULT_FUNCTIONALS))
-        raise ValueError(f"Unknown method {method!r}. Choose {choices}.")
-    check_jobs(n_jobs)

@@ -1,5 +1,6 @@
 """The samples, as every later stage sees them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -31,6 +32,7 @@ class Dataset:
     # For each sample, the positions of the rows that are not in `rows`, by reason.
     rows_left_out: tuple[dict[str, np.ndarray], ...] = field(default_factory=lambda: ({}, {}))
     schema: Schema = field(default_factory=Schema)  # reads further rows as these were read
+    given: tuple[str, ...] = ()  # the input names of the columns that the comparison allows for
 
     @property
     def labels(self) -> np.ndarray:
@@ -53,3 +55,17 @@ class Dataset:
             groups=groups,
             rows_left_out=(self.rows_left_out[first], self.rows_left_out[second]),
         )
+
+    def select(self, names: Collection[str]) -> Self:
+        """The dataset of just the input columns with these names, and all of their parts."""
+        columns = [column for column in self.columns if column.input_name in names]
+        return replace(
+            self,
+            columns=columns,
+            schema=self.schema.keep(columns),
+            given=tuple(name for name in self.given if name in names),
+        )
+
+    def without(self, names: Collection[str]) -> Self:
+        """The dataset of all input columns but those with these names."""
+        return self.select({column.input_name for column in self.columns} - set(names))

@@ -57,6 +57,7 @@ def to_dataset(x0: Any, x1: Any, **options: Any) -> Dataset:
 def read_samples(
     samples: Mapping[str, Any],
     *,
+    given: Any = None,
     groups: Any = None,
     ordered: bool = False,
     weights: Any = None,
@@ -73,23 +74,34 @@ def read_samples(
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{option} must be True or False, not {value!r}.")
     header, remarks = _header(samples), Remarks()
-    is_bare = all(given is None for given in (groups, weights, categories, columns))
+    given_labels = [] if given is None else header.find_all(given, "given")
+    given_names = tuple(map(header.name_of, given_labels))
+    is_bare = all(value is None for value in (groups, weights, categories, columns))
     if is_bare and (clean := _clean_floats(header)):
-        return replace(clean, ordered=bool(ordered))
+        return _checked_given(replace(clean, ordered=bool(ordered), given=given_names))
 
     roles = {
-        option: header.find(given, option)
-        for option, given in (("groups", groups), ("weights", weights))
-        if given is not None and header.is_name(given)
+        option: header.find(value, option)
+        for option, value in (("groups", groups), ("weights", weights))
+        if value is not None and header.is_name(value)
     }
+    for option, label in roles.items():
+        if label in given_labels:
+            raise OptionError(
+                f"{{column}} is named in both `given` and `{option}`. Name it in one of them, or "
+                "add a copy of the column for the other.",
+                column=quote(header.name_of(label)),
+            )
     chosen = None if columns is None else header.find_all(columns, "columns")
+    if chosen is not None:
+        chosen += [label for label in given_labels if label not in chosen]
     marked = [] if categories is None else header.find_all(categories, "categories")
     labels = header.compared(chosen, apart=set(roles.values()))
 
-    def values_by_row(option: str, given: Any) -> list[Cells | None]:
+    def values_by_row(option: str, value: Any) -> list[Cells | None]:
         if option in roles:
             return read_named(header, roles[option])
-        return read_arrays(given, header.tables, option, remarks)
+        return read_arrays(value, header.tables, option, remarks)
 
     rows = _Rows(header.tables)
     if weights is not None:
@@ -102,7 +114,7 @@ def read_samples(
     learned = learn_schema(
         header,
         raw_columns(header, labels, rows.kept, marked=set(marked)),
-        requested=set(marked if chosen is None else labels),
+        requested=set(marked + given_labels if chosen is None else labels),
         finite_only=bool(complete_rows),
         remarks=remarks,
     )
@@ -129,7 +141,7 @@ def read_samples(
         groups = _groups(values_by_row("groups", groups), rows, remarks)
     if weights is not None:
         weights = np.concatenate([own[at] for own, at in zip(weights, rows.kept, strict=True)])
-    return Dataset(
+    dataset = Dataset(
         kept,
         tuple(rows.kept),
         input_sizes=tuple(table.length for table in header.tables),
@@ -141,7 +153,9 @@ def read_samples(
         warnings=tuple(remarks.warnings),
         rows_left_out=rows.lost,
         schema=learned.schema.keep(kept),
+        given=given_names,
     )
+    return _checked_given(dataset)
 
 
 def as_samples(x0: Any, x1: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -231,6 +245,15 @@ def _clean_floats(header: Header) -> Dataset | None:
         rows_left_out=rows.lost,
         schema=Schema(tuple(fields), labels=header.names, parsed=header.names),
     )
+
+
+def _checked_given(dataset: Dataset) -> Dataset:
+    if dataset.given and not dataset.without(dataset.given).columns:
+        raise OptionError(
+            "Every usable column is named in `given`, so none is left to compare. Name only the "
+            "columns to allow for."
+        )
+    return dataset
 
 
 def _keep_complete_rows(columns: list[Column], rows: _Rows, remarks: Remarks) -> list[Column]:
