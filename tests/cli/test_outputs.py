@@ -1,4 +1,4 @@
-"""--rows, --html and --fail-above."""
+"""--rows, --html and the gates."""
 
 import csv
 import io
@@ -82,11 +82,39 @@ def test_gate_goes_by_the_lower_end(table, save, capsys):
     assert [main([*command, "--fail-above", str(limit)]) for limit in (low * 0.999, low)] == [1, 0]
 
 
+def test_gate_for_sameness_goes_by_the_upper_end(table, save, capsys):
+    file = save(table.assign(weight=table.weight + (table.group == "treated")))
+    command = ["compare", file, *QUICK, "--json"]
+    main(command)
+    estimate = json.loads(capsys.readouterr().out)["estimates"]["hellinger2"]
+    low, high = estimate["ci_low"], estimate["ci_high"]
+    assert 0 < low < high < 0.99
+    for limit, code, message in [
+        (high * 1.001, 0, ""),
+        (high, 1, "is not shown to be below"),
+        (low, 1, "is not below"),
+    ]:
+        assert main([*command, "--fail-unless-below", str(limit)]) == code
+        errors = capsys.readouterr().err
+        assert message in errors
+        assert bool(errors) == bool(code)
+
+
+def test_too_few_rows_pass_one_gate_and_fail_the_other(table, save, capsys):
+    files = save(table[:8], "a.csv"), save(table[8:16], "b.csv")
+    command = ["compare", *files, "--columns", "weight", "--functional", "kl"]
+    assert main([*command, "--fail-above", "0.05"]) == 0
+    assert main([*command, "--fail-above", "0.05", "--fail-unless-below", "0.05"]) == 1
+    assert "More rows would narrow" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
         ("--fail-above 5%", "from 0 to 1"),
         ("--fail-above nan", "from 0 to 1"),
+        ("--fail-unless-below 2", "from 0 to 1"),
+        ("--fail-unless-below 0", "above 0"),
         ("--rows data.csv", "one of the inputs"),
         ("--rows r.xlsx", "end the name with .csv"),
         ("--rows r.csv --method paper", "--method auto"),

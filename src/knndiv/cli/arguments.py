@@ -24,6 +24,7 @@ examples:
   knndiv compare march.csv april.csv
   knndiv compare march.csv april.csv --html drift.html --fail-above 0.05
   knndiv compare real.parquet synthetic.csv --exclude notes --plot overlap.png
+  knndiv compare trial.csv --label arm --fail-unless-below 0.05
   knndiv compare events_2023/ events_2024/ --sample 10000
   knndiv compare trial.xlsx --label arm --classes placebo high_dose
   knndiv compare visits.csv --label arm --groups patient --categories ward
@@ -241,6 +242,12 @@ def _add_output(add: Callable[..., object]) -> None:
         metavar="H2",
         help="exit with 1 if the whole 95%% interval of hellinger2 is above this",
     )
+    add(
+        "--fail-unless-below",
+        type=_upper_limit,
+        metavar="H2",
+        help="exit with 1 unless that whole interval is below this, so too few rows fail too",
+    )
 
 
 def _add_reading(add: Callable[..., object]) -> None:
@@ -300,6 +307,13 @@ def _limit(text: str) -> float:
         if 0 <= float(text) <= 1:
             return float(text)
     raise _refusal(text, "a number from 0 to 1, such as 0.05")
+
+
+def _upper_limit(text: str) -> float:
+    limit = _limit(text)
+    if limit == 0:
+        raise _refusal(text, "a number above 0, since no interval is below 0")
+    return limit
 
 
 def _header(text: str) -> int:

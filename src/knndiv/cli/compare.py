@@ -11,7 +11,7 @@ from knndiv._report.as_html import format_page
 from knndiv._report.as_json import format_json
 from knndiv._report.as_text import format_report
 from knndiv._report.findings import Findings, in_flag_terms
-from knndiv._report.wording import format_interval
+from knndiv.cli._gates import Gates
 from knndiv.cli._printing import print_message, print_result
 from knndiv.cli.arguments import DEFAULT_FUNCTIONALS
 from knndiv.cli.destination import SUFFIXES, check_path, write_file
@@ -25,9 +25,9 @@ from knndiv.functionals import resolve_all
 
 
 def run_compare(arguments: argparse.Namespace) -> bool:
-    """Return whether the result passes --fail-above."""
-    functionals, limit = _functionals(arguments.functional, arguments.method), arguments.fail_above
-    if limit is not None and "hellinger2" not in functionals:
+    """Return whether the result passes --fail-above and --fail-unless-below."""
+    functionals, gates = _functionals(arguments.functional, arguments.method), Gates.of(arguments)
+    if gates.are_set and "hellinger2" not in functionals:
         functionals.append("hellinger2")
     paths = {flag: path for flag in SUFFIXES if (path := getattr(arguments, flag)) is not None}
     for flag, path in paths.items():
@@ -72,9 +72,8 @@ def run_compare(arguments: argparse.Namespace) -> bool:
             write_file(flag, path, content)
         for warning in warnings:
             print_message(f"knndiv: warning: {warning}")
-    if limit is not None and comparison.estimates["hellinger2"].confidence_interval()[0] > limit:
-        interval = format_interval(comparison.estimates["hellinger2"])
-        print_message(f"knndiv: hellinger2 is above {limit:g} (95% interval {interval}).")
+    if gates.are_set and (failure := gates.failure(comparison.estimates["hellinger2"])):
+        print_message(f"knndiv: {failure}")
         return False
     return True
 

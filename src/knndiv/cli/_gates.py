@@ -1,0 +1,41 @@
+"""--fail-above and --fail-unless-below, which turn the interval of H² into an exit code."""
+
+import argparse
+from dataclasses import dataclass
+from typing import Self
+
+from knndiv._estimate import Estimate
+from knndiv._report.wording import format_interval
+
+
+@dataclass(frozen=True)
+class Gates:
+    """The two limits on H². Each is None if its flag was not given."""
+
+    fail_above: float | None
+    fail_unless_below: float | None
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> Self:
+        # A program may pass arguments of its own making, without the newer flag.
+        return cls(arguments.fail_above, getattr(arguments, "fail_unless_below", None))
+
+    @property
+    def are_set(self) -> bool:
+        return self.fail_above is not None or self.fail_unless_below is not None
+
+    def failure(self, hellinger2: Estimate) -> str | None:
+        """Say why this estimate fails a gate, or return None if it passes both."""
+        low, high = hellinger2.confidence_interval()
+        interval = f"95% interval {format_interval(hellinger2)}"
+        if self.fail_above is not None and low > self.fail_above:
+            return f"hellinger2 is above {self.fail_above:g} ({interval})."
+        limit = self.fail_unless_below
+        if limit is None or high < limit:
+            return None
+        if low >= limit:
+            return f"hellinger2 is not below {limit:g} ({interval})."
+        return (
+            f"hellinger2 is not shown to be below {limit:g} ({interval}). "
+            "More rows would narrow the interval."
+        )
