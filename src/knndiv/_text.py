@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 # Control characters, and the invisible marks that reorder or hide the text around them.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _WORD_JOINER = re.compile(r"^#(?=.)|_|(?<=[^\W\d])[.-](?=\w)")
+
+DEFAULT_NAMES = ("the first sample", "the second sample")
+_LONGEST_NAME, _KEPT_START = 48, 15
 
 
 def tidy(text: str) -> str:
@@ -36,6 +39,37 @@ def shorten(text: str, width: int = 40) -> str:
 
 def quote(text: str) -> str:
     return f"'{shorten(tidy(text))}'"
+
+
+def sample_names(names: Iterable[object] | None) -> tuple[str, ...]:
+    """Return what reports call two samples, given the user's `names` for them, or None."""
+    if names is None:
+        return DEFAULT_NAMES
+    is_sequence = isinstance(names, Iterable) and not isinstance(names, str | bytes | Set)
+    shown = [tidy(str(name)) for name in names] if is_sequence else []
+    if len(shown) != 2 or not all(shown):
+        raise ValueError(
+            "names must hold a name for each of the two samples, such as ('January', 'July'), "
+            f"not {shorten(repr(names), 60)}."
+        )
+    if shown[0] == shown[1]:
+        return f"{shown[0]} (first)", f"{shown[1]} (second)"
+    return tuple(shown)
+
+
+def sample_label(name: str) -> str:
+    """Return a sample's name for a heading or a legend. A long path keeps both of its ends."""
+    if name in DEFAULT_NAMES:
+        return name.removeprefix("the ").capitalize()
+    name = tidy(name)
+    if len(name) <= _LONGEST_NAME:
+        return name
+    return name[:_KEPT_START] + "..." + name[_KEPT_START + 3 - _LONGEST_NAME :]
+
+
+def sample_title(name: str) -> str:
+    """Return a sample's name for use in a sentence: `'July'`, or `the second sample`."""
+    return name if name in DEFAULT_NAMES else f"'{sample_label(name)}'"
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:

@@ -1,6 +1,6 @@
 """The report for the terminal. Every cell is a `Text`, so that no name is read as markup."""
 
-import sys
+import io
 
 from rich.console import Console, Group, RenderableType
 from rich.table import Table
@@ -26,14 +26,21 @@ def format_report(findings: Findings) -> str:
     )
 
 
-def render(*sections: RenderableType) -> str:
-    console = Console(highlight=False)
-    console.width = min(console.width, _WIDTH) if sys.stdout.isatty() else _WIDTH
-    with console.capture() as capture:
-        for section in sections:
-            console.print(section)
-            console.print()
-    lines = [line.rstrip() for line in capture.get().rstrip().split("\n")]
+def render(*sections: RenderableType, is_for_terminal: bool = True) -> str:
+    """Lay out the sections as text: in colour and to its width if a terminal is to show it."""
+    screen, buffer = Console(), io.StringIO()
+    is_shown = is_for_terminal and screen.is_terminal
+    console = Console(
+        file=buffer,
+        width=min(screen.width, _WIDTH) if is_shown else _WIDTH,
+        force_terminal=is_shown,
+        force_jupyter=False,
+        highlight=False,
+    )
+    for section in sections:
+        console.print(section)
+        console.print()
+    lines = [line.rstrip() for line in buffer.getvalue().rstrip().split("\n")]
     return "\n".join(lines)
 
 
