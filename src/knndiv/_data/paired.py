@@ -1,7 +1,7 @@
-"""Two sets of columns on the same rows. Each gets a schema, as the samples of `compare` do."""
+"""Sets of columns on the same rows. Each gets a schema, as the samples of `compare` do."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,10 +32,11 @@ class Paired:
     columns_left_out: dict[str, str]
     notes: tuple[Remark, ...]
     warnings: tuple[Remark, ...]
+    given: list[Column] = field(default_factory=list)  # those that are allowed for, if any
 
 
 def to_paired(
-    x: Any, y: Any, groups: Any, categories: Any, columns: Any, *, labelled: bool
+    x: Any, y: Any, groups: Any, categories: Any, columns: Any, *, labelled: bool, given: Any = None
 ) -> Paired:
     """Check any input, and give it one form. If `labelled`, y is one column of classes."""
     remarks = Remarks()
@@ -43,6 +44,8 @@ def to_paired(
     y_table = as_table(y, "y").aligned_with(x_table, remarks)
     _check_shapes(x_table, y_table, labelled)
     headers = [Header((x_table,)), Header((y_table,))]
+    if given is not None:
+        headers.append(Header((_given_table(given, x_table, remarks),)))
     apart = _find(groups if _is_one_name(groups) else None, "groups", headers)
     left_out = {
         header.name_of(label): "the groups"
@@ -59,7 +62,7 @@ def to_paired(
     for header, own in zip(headers, labels, strict=True):
         if not own:
             raise InputError(f"{header.tables[0].name} has no columns to use. Pass at least one.")
-    check_size(x_table.length, len(labels[0]) + len(labels[1]))
+    check_size(x_table.length, sum(map(len, labels)))
 
     sides, rows = [], np.arange(x_table.length)
     for side, header in enumerate(headers):
@@ -87,9 +90,19 @@ def to_paired(
                 found=count(groups.max() + 1, "group"),
                 least=FEWEST_GROUPS,
             )
-    x, y = ([column.take(rows) for column in own] for own in sides)
+    x, y, *others = ([column.take(rows) for column in own] for own in sides)
     notes, warnings = tuple(remarks.notes), tuple(remarks.warnings)
-    return Paired(x, y, rows, groups, left_out, notes, warnings)
+    return Paired(x, y, rows, groups, left_out, notes, warnings, *others)
+
+
+def _given_table(given: Any, x: Table, remarks: Remarks) -> Table:
+    cure = "Pass the columns themselves, not their names, with one row for each row of x."
+    if isinstance(given, str):
+        raise InputError(f"given is the text {quote(given)}. {cure}")
+    table = as_table(given, "given")
+    if table.length != x.length:
+        raise InputError(f"x has {count(x.length, 'row')} and given has {table.length}. {cure}")
+    return table.aligned_with(x, remarks)
 
 
 def _check_shapes(x: Table, y: Table, labelled: bool) -> None:
@@ -108,8 +121,8 @@ def _is_one_name(given: Any) -> bool:
 
 
 def _find(given: Any, option: str, headers: list[Header]) -> list[set[Hashable]]:
-    """The columns of x and of y that an option names. A position is one of x."""
-    found: list[set[Hashable]] = [set(), set()]
+    """The columns of each table that an option names. A position is one of x."""
+    found: list[set[Hashable]] = [set() for _ in headers]
     if given is None:
         return found
     for name in [given] if _is_one_name(given) else given:
@@ -122,7 +135,7 @@ def _find(given: Any, option: str, headers: list[Header]) -> list[set[Hashable]]
 def _read_groups(
     groups: Any, headers: list[Header], named: list[set[Hashable]], remarks: Remarks
 ) -> Cells:
-    """From the column of x or y that is `named`, or else from an array."""
+    """From the column of any table that is `named`, or else from an array."""
     for header, own in zip(headers, named, strict=True):
         for label in own:
             if cells := read_named(header, label)[0]:
