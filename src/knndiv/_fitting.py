@@ -1,15 +1,17 @@
 """From pooled rows to the stacked fit and its p-value, for `compare` and `DensityRatio` alike."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from knndiv._classifier.crossfit import cross_fit
+from knndiv._classifier.crossfit import CrossFit, cross_fit
 from knndiv._classifier.levels import add_level_effects
 from knndiv._classifier.stacking import Stacked, stack
-from knndiv._data.pool import Pool
+from knndiv._data.dataset import Dataset
+from knndiv._data.pool import Pool, pool_rows
 from knndiv._inference.accord import detection
 from knndiv._seeds import Seed, entropy_of
 from knndiv._two_sample.significance import two_sample_p_value
@@ -45,5 +47,37 @@ def fit_and_test(
     """The stacked log ratio, shrunk as far as chance could explain it, and the p-value."""
     fit = cross_fit(pool, streams.fit, n_jobs, advance=advance)
     p_value = two_sample_p_value(pool, fit, streams.test)
+    return _stack_all(fit, p_value), p_value
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The log ratio of a dataset's two samples, and the test of whether they differ."""
+
+    dataset: Dataset
+    pool: Pool
+    stacked: Stacked
+    folds: np.ndarray  # with these, `stacked.ratio` scores the pool's rows as held out
+    p_value: float
+
+
+def fit_dataset(
+    dataset: Dataset,
+    streams: Streams,
+    n_jobs: int,
+    advance: Callable[[float], None] | None = None,
+    *,
+    p_value: float | None = None,
+) -> Fit:
+    """Pool the rows, and fit and test them. With a `p_value`, the test is skipped."""
+    pool = pool_rows(dataset)
+    learners = cross_fit(pool, streams.fit, n_jobs, advance=advance)
+    if p_value is None:
+        p_value = two_sample_p_value(pool, learners, streams.test)
+    return Fit(dataset, pool, _stack_all(learners, p_value), learners.folds, p_value)
+
+
+def _stack_all(learners: CrossFit, p_value: float) -> Stacked:
+    """The stacked log ratio, shrunk as far as chance could explain it."""
     detected = detection(p_value)
-    return add_level_effects(stack(fit, detected), pool, detected), p_value
+    return add_level_effects(stack(learners, detected), learners.pool, detected)

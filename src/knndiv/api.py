@@ -14,7 +14,7 @@ from knndiv._data.diagnostics import doubt_independence
 from knndiv._data.encoding import naming_gaps, plain_matrices
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import Pool, pool_gaps, pool_rows
-from knndiv._fitting import Streams, check_jobs, fit_and_test, make_streams
+from knndiv._fitting import Streams, check_jobs, fit_dataset, make_streams
 from knndiv._inference.uncertainty import make_estimates
 from knndiv._messages import DOUBTS, Remark
 from knndiv._report.progress import progress_bar
@@ -44,6 +44,7 @@ def estimate(
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
     complete_rows: bool = False,
+    names: Iterable[object] | None = None,
     method: str = "auto",
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -64,6 +65,7 @@ def estimate(
         categories: Columns whose numbers are codes.
         columns: Compare just these, even identifiers, dates or text.
         complete_rows: Leave out rows with gaps, and columns that would cost most of the rows.
+        names: What reports and warnings call the two samples, such as ("January", "July").
         method: "auto" is the accurate one. "paper" is the k-NN ensemble of Wisler, Moon and
             Berisha; "plugin", "bernstein", "mst", "ensemble_plugin", "gaussian" and "kde" are its
             rivals.
@@ -91,6 +93,7 @@ def estimate(
             categories=categories,
             columns=columns,
             complete_rows=complete_rows,
+            names=names,
         )
         comparison = _compare_dataset(dataset, options, streams, advance)
     (only,) = comparison.estimates.values()
@@ -108,6 +111,7 @@ def compare(
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
     complete_rows: bool = False,
+    names: Iterable[object] | None = None,
     method: str = "auto",
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -135,6 +139,7 @@ def compare(
             categories=categories,
             columns=columns,
             complete_rows=complete_rows,
+            names=names,
         )
         return _compare_dataset(dataset, options, streams, advance)
 
@@ -175,15 +180,17 @@ def _compare_dataset(
     """The one way from a dataset of two samples to its `Comparison`. Call it in `one_thread`."""
     wanted, method, n_jobs = options.functionals, options.method, options.n_jobs
     in_full = options.in_full
-    pool, notes = pool_rows(dataset), dataset.notes
-    gaps = log_ratios = ratio = None
+    notes = dataset.notes
+    gaps = log_ratios = ratio = fit = None
     if method in METHODS:
+        pool = pool_rows(dataset)
         x0, x1 = plain_matrices(dataset, method)
         with naming_gaps(dataset):
             estimates = METHODS[method].estimates(x0, x1, wanted, streams.fit)
         p_value = two_sample_p_value(pool, None, streams.test) if in_full else np.nan
     else:
-        stacked, p_value = fit_and_test(pool, streams, n_jobs, advance)
+        fit = fit_dataset(dataset, streams, n_jobs, advance)
+        pool, stacked, p_value = fit.pool, fit.stacked, fit.p_value
         ratio = DensityRatio()._adopt(dataset, pool, stacked.ratio, streams.entropy, np.arange(2))
         estimates, log_ratios = make_estimates(stacked, pool, wanted, p_value), stacked.held_out
         if in_full and (gap_pool := pool_gaps(dataset, pool)):
@@ -205,7 +212,10 @@ def _compare_dataset(
         (float(sizes[0]), float(sizes[1])),
         gaps,
     )
-    comparison._keep(dataset, pool, log_ratios, seed=int(streams.gaps.integers(2**63)), ratio=ratio)
+    seed = int(streams.gaps.integers(2**63))
+    comparison._keep(
+        dataset, pool, log_ratios, seed, ratio, fit=fit, entropy=streams.entropy, n_jobs=n_jobs
+    )
     return comparison
 
 

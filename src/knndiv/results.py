@@ -10,6 +10,7 @@ from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
 from knndiv._files import write_text
+from knndiv._fitting import Fit
 from knndiv._report.as_html import format_page
 from knndiv._report.findings import Findings, KeptFit
 from knndiv._report.records import COLUMN_FIELDS, REGION_FIELDS, column_records, region_records
@@ -35,6 +36,11 @@ class Comparison:
         columns_left_out: The reason, by name, for each column that was not compared.
         effective_sizes: How many independent rows of equal weight each sample is worth.
         gaps: The hellinger2 of the pattern of missing values alone; None if there are none.
+        given: The hellinger2 of the given columns themselves; None if there are none. With given
+            columns, all the attributes above are about the other columns, given those.
+        given_columns: Their names.
+        overlap: The share of each sample that the answer speaks for, since the other sample has
+            rows with like values of the given columns. None if there are none.
     """
 
     estimates: dict[str, Estimate]
@@ -44,6 +50,9 @@ class Comparison:
     columns_left_out: dict[str, str] = field(default_factory=dict)
     effective_sizes: tuple[float, float] | None = None
     gaps: Estimate | None = None
+    given: Estimate | None = None
+    given_columns: tuple[str, ...] = ()
+    overlap: tuple[float, float] | None = None
 
     # These are no fields, so `asdict` and `==` leave them out. The fit and the ratio hold the
     # user's data, and are not pickled. The log ratios are, as bytes that any NumPy can read.
@@ -56,6 +65,7 @@ class Comparison:
         """log f1/f0 at each row of x0 and of x1, in input order, from fits that did not see it.
 
         A row that was left out has NaN. All are 0 if no difference was found.
+        With given columns z, it is log f1(x | z)/f0(x | z) for the other columns x.
 
         >>> import knndiv
         >>> first, second = knndiv.compare(["a"] * 20, ["b"] * 30, rng=0).log_ratios
@@ -70,6 +80,9 @@ class Comparison:
     @property
     def ratio(self) -> DensityRatio:
         """The fit behind the estimates, for new rows. Its classes are 0 for x0 and 1 for x1.
+
+        With given columns z it is the ratio f1(x | z)/f0(x | z), so its `weights` give rows of x0
+        the relation that x1 has, and leave them their own mix of z.
 
         >>> import knndiv
         >>> ratio = knndiv.compare(["a"] * 20, ["b"] * 30, rng=0).ratio
@@ -123,11 +136,15 @@ class Comparison:
         ratios: np.ndarray | None,
         seed: int,
         ratio: DensityRatio | None = None,
+        *,
+        fit: Fit | None = None,
+        entropy: int = 0,
+        n_jobs: int = 1,
     ) -> None:
         """Hold on to what `explain` needs: the rows' design, but not their encoded values."""
         empty = np.empty((len(pool.labels), 0))
         design = replace(pool, values=empty, scores=empty, levels=empty, encoder=None)
-        vars(self)["_fit"] = KeptFit(dataset, design, seed)
+        vars(self)["_fit"] = KeptFit(dataset, design, seed, fit, entropy, n_jobs)
         vars(self)["_ratio"] = ratio
         if ratios is not None:
             sides = [np.full(size, np.nan, _STORED) for size in dataset.input_sizes]

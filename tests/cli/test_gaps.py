@@ -42,7 +42,10 @@ def test_gap_in_an_unused_column_costs_nothing(table, expected, by_group):
 
 def test_unequal_shares_are_warned_of(table, by_group):
     warnings = by_group(with_cell(table, range(30, 39), "weight", ""), COMPLETE).warnings
-    assert "0% of the rows of sample 0 and 30% of sample 1. These shares differ" in warnings
+    assert (
+        "0% of the rows of the first sample and 30% of the second sample. These shares differ"
+        in warnings
+    )
 
 
 def test_mostly_empty_column_goes_rather_than_the_rows(table, expected, by_group):

@@ -74,7 +74,7 @@ def test_weights_in_one_file_only(halves, expected, by_file):
     loaded = by_file(a, b.assign(W=[0.5, 2] * 15), "--weights", "w")
     assert (loaded.numbers, loaded.warnings) == (expected, "")
     assert loaded.dataset.weights.tolist() == [1] * 30 + [0.5, 2] * 15
-    assert "Only sample 1 has weights" in loaded.notes
+    assert "Only the second sample has weights" in loaded.notes
 
 
 def test_categories_are_encoded_alike(halves, by_file):

@@ -1,6 +1,6 @@
 """The samples, as every later stage sees them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -9,6 +9,7 @@ import numpy as np
 from knndiv._data.schema.column import Column
 from knndiv._data.schema.model import Schema
 from knndiv._messages import Remark
+from knndiv._text import DEFAULT_NAMES, listing
 
 __all__ = ["Column", "Dataset"]
 
@@ -33,27 +34,31 @@ class Dataset:
     rows_left_out: tuple[dict[str, np.ndarray], ...] = field(default_factory=lambda: ({}, {}))
     schema: Schema = field(default_factory=Schema)  # reads further rows as these were read
     given: tuple[str, ...] = ()  # the input names of the columns that the comparison allows for
+    names: tuple[str, ...] = DEFAULT_NAMES  # what reports call each sample
 
     @property
     def labels(self) -> np.ndarray:
         """The number of each row's sample: 0 for each row of x0, then 1 for each row of x1."""
         return np.repeat(np.arange(len(self.rows)), [len(rows) for rows in self.rows])
 
-    def pair(self, first: int, second: int) -> Self:
-        """The dataset of just these two samples."""
+    def pair(self, first: int | Sequence[int], second: int) -> Self:
+        """The dataset of just two samples. Several in `first` are pooled, in that order."""
+        firsts = list(first) if isinstance(first, Sequence) else [first]
         labels = self.labels
-        taken = np.concatenate([np.flatnonzero(labels == each) for each in (first, second)])
+        taken = np.concatenate([np.flatnonzero(labels == each) for each in (*firsts, second)])
         groups = self.groups
         if groups is not None:
             groups = np.unique(groups[taken], return_inverse=True)[1]
+        rows, input_size, left_out = self._end_to_end(firsts)
         return replace(
             self,
             columns=[column.take(taken) for column in self.columns],
-            rows=(self.rows[first], self.rows[second]),
-            input_sizes=(self.input_sizes[first], self.input_sizes[second]),
+            rows=(rows, self.rows[second]),
+            input_sizes=(input_size, self.input_sizes[second]),
             weights=None if self.weights is None else self.weights[taken],
             groups=groups,
-            rows_left_out=(self.rows_left_out[first], self.rows_left_out[second]),
+            rows_left_out=(left_out, self.rows_left_out[second]),
+            names=(listing([self.names[each] for each in firsts], 3), self.names[second]),
         )
 
     def select(self, names: Collection[str]) -> Self:
@@ -69,3 +74,15 @@ class Dataset:
     def without(self, names: Collection[str]) -> Self:
         """The dataset of all input columns but those with these names."""
         return self.select({column.input_name for column in self.columns} - set(names))
+
+    def _end_to_end(self, samples: list[int]) -> tuple[np.ndarray, int, dict[str, np.ndarray]]:
+        """The `rows`, `input_sizes` and `rows_left_out` of these tables, were they one."""
+        rows, start = [], 0
+        left_out: dict[str, list[np.ndarray]] = {}
+        for sample in samples:
+            rows.append(start + self.rows[sample])
+            for reason, lost in self.rows_left_out[sample].items():
+                left_out.setdefault(reason, []).append(start + lost)
+            start += self.input_sizes[sample]
+        joined = {reason: np.concatenate(parts) for reason, parts in left_out.items()}
+        return np.concatenate(rows), start, joined

@@ -1,7 +1,7 @@
 """Turn whatever the user passed into one Dataset."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from knndiv._data.dataset import Column, Dataset
-from knndiv._data.guards.giveaways import empty_columns, without_overlap
+from knndiv._data.guards.giveaways import warn_of_empty_columns, without_overlap
 from knndiv._data.schema.categories import find_groups
 from knndiv._data.schema.completeness import incomplete_rows, too_empty
 from knndiv._data.schema.kinds import CONSTANT, uniform_reason
@@ -34,7 +34,7 @@ from knndiv._data.tables.selection import (
 )
 from knndiv._errors import InputError, OptionError
 from knndiv._messages import Remarks
-from knndiv._text import count, listing, quote
+from knndiv._text import count, listing, quote, sample_names, sample_title
 
 __all__ = [
     "MAX_CELLS",
@@ -49,14 +49,17 @@ __all__ = [
 _TILE_ROWS, _TILE_COLUMNS = 1024, 32  # 256 kB
 
 
-def to_dataset(x0: Any, x1: Any, **options: Any) -> Dataset:
+def to_dataset(
+    x0: Any, x1: Any, *, names: Iterable[object] | None = None, **options: Any
+) -> Dataset:
     """The Dataset of two samples. The options are those of `read_samples`."""
-    return read_samples({"x0": x0, "x1": x1}, **options)
+    return read_samples({"x0": x0, "x1": x1}, names=sample_names(names), **options)
 
 
 def read_samples(
     samples: Mapping[str, Any],
     *,
+    names: Sequence[str] | None = None,
     given: Any = None,
     groups: Any = None,
     ordered: bool = False,
@@ -67,18 +70,20 @@ def read_samples(
 ) -> Dataset:
     """Check any number of tables, learn one schema from them, and read them through it.
 
-    `samples` has each table under the name that messages give it. The options are those of
-    `knndiv.estimate`, and docs/tables.md has the rules.
+    `samples` has each table under the name that errors give it. Reports and warnings use those
+    too, unless there are `names`. The other options are those of `knndiv.estimate`, and
+    docs/tables.md has the rules.
     """
     for option, value in ("ordered", ordered), ("complete_rows", complete_rows):
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{option} must be True or False, not {value!r}.")
-    header, remarks = _header(samples), Remarks()
+    names = tuple(samples if names is None else names)
+    header, remarks = _header(samples), Remarks(samples=[sample_title(name) for name in names])
     given_labels = [] if given is None else header.find_all(given, "given")
     given_names = tuple(map(header.name_of, given_labels))
     is_bare = all(value is None for value in (groups, weights, categories, columns))
     if is_bare and (clean := _clean_floats(header)):
-        return _checked_given(replace(clean, ordered=bool(ordered), given=given_names))
+        return _checked_given(replace(clean, ordered=bool(ordered), given=given_names, names=names))
 
     roles = {
         option: header.find(value, option)
@@ -131,7 +136,7 @@ def read_samples(
             reasons |= {c.name: CONSTANT for c in kept if uniform_reason(c, ignore_gaps=True)}
             kept = varying
     _check_columns(kept, reasons, remarks)
-    remarks.warnings += empty_columns(kept, rows.parts, header.is_named)
+    warn_of_empty_columns(kept, rows.parts, header.is_named, remarks)
     if len(header.tables) > 1 and not learned.is_plain:
         apart = dict.fromkeys(c.title(header.is_named) for c in without_overlap(kept, rows.parts))
         if apart:
@@ -154,6 +159,7 @@ def read_samples(
         rows_left_out=rows.lost,
         schema=learned.schema.keep(kept),
         given=given_names,
+        names=names,
     )
     return _checked_given(dataset)
 

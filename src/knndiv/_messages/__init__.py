@@ -1,11 +1,12 @@
 """Every warning and note: its code, and its one wording. Any stage may import this package."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, Self
 
-from knndiv._messages import estimates, files, information, methods, rows, tables
+from knndiv._messages import estimates, files, information, many, methods, rows, tables
 
-_TOPICS = (rows, estimates, information, methods, tables, files)
+_TOPICS = (rows, estimates, information, methods, tables, files, many)
 # In a wording, `groups` or `method=auto` names an option. It is written as an argument or a flag.
 WORDING: dict[str, str] = {code: text for each in _TOPICS for code, text in each.WORDING.items()}
 # These put the verdict itself in doubt, so they come first, and stand beside it in the report.
@@ -36,7 +37,9 @@ class Remark(str):
 class Remarks:
     """What a stage has to say, once each. Notes record what was done; warnings ask for a check."""
 
-    def __init__(self, **shared_details: Any) -> None:
+    def __init__(self, samples: Sequence[str] = (), **shared_details: Any) -> None:
+        """`samples` has the title of each sample, for remarks that give its number as `side`."""
+        self._samples = samples
         self.notes: list[Remark] = []
         self.warnings: list[Remark] = []
         self._shared_details = shared_details
@@ -51,7 +54,13 @@ class Remarks:
         self.notes += [note for note in other.notes if note not in self.notes]
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
 
+    def sample(self, side: int) -> str:
+        """What a sentence calls the sample with this number."""
+        return self._samples[side] if self._samples else f"sample {side}"
+
     def _add(self, remarks: list[Remark], code: str, details: dict[str, Any]) -> None:
+        if "side" in details:
+            details["sample"] = self.sample(details["side"])
         if (remark := Remark(code, **self._shared_details, **details)) not in remarks:
             remarks.append(remark)
 

@@ -34,7 +34,7 @@ WORDING = {
         "group, the time or the order of the rows, leave it out."
     ),
     "empty_column": (
-        "{columns}: no value in any row of sample {side}. That alone tells the samples apart; "
+        "{columns}: no value in any row of {sample}. That alone tells the samples apart; "
         "leave such a column out to see whether anything else does."
     ),
     "unequal_losses": (
@@ -47,8 +47,8 @@ WORDING = {
         "holds for complete rows only; run without `complete_rows=True` to check it."
     ),
     "incomplete_rows": "Left out for missing values: {rows}.",
-    "zero_weights": "Left out for a weight of 0: {rows} of sample {side}.",
-    "one_side_weighted": "Only sample {side} has weights, so each row of the other has weight 1.",
+    "zero_weights": "Left out for a weight of 0: {rows} of {sample}.",
+    "one_side_weighted": "Only {sample} has weights, so each row of the other has weight 1.",
     "aligned": "The rows of {name} were matched with those of {other} by their index.",
     "paired_by_position": (
         "The indexes of {name} and {other} have no label in common, so their rows were paired by "
@@ -99,15 +99,15 @@ WORDING = {
     ),
     "placeholder": "{cell} in {column} was read as missing, as the other sample has gaps instead.",
     "single_precision": (
-        "{column} went through float32 in sample {side}, so both samples were compared at that "
+        "{column} went through float32 in {sample}, so both samples were compared at that "
         "precision."
     ),
     "last_digits": "Values of {column} that differ only from the 15th digit were read as one.",
     "rounded": (
-        "{column} is rounded to {grid} in sample {side}, so the other sample was rounded alike."
+        "{column} is rounded to {grid} in {sample}, so the other sample was rounded alike."
     ),
     "possible_rounding": (
-        "{column} takes only {values} in sample {side}, and values between them in the other. "
+        "{column} takes only {values} in {sample}, and values between them in the other. "
         "That alone makes the samples differ. If rounding is the cause, round both alike."
     ),
 }

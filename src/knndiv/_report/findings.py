@@ -12,6 +12,7 @@ from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
 from knndiv._explain.account import Account, give_account
 from knndiv._explain.ranking import SIGNIFICANCE, Difference
+from knndiv._fitting import Fit
 from knndiv._messages import DOUBTS, Remark, Remarks
 from knndiv._messages.tables import DOUBTS_OF_NO_DIFFERENCE
 
@@ -23,6 +24,9 @@ class KeptFit:
     dataset: Dataset
     pool: Pool
     seed: int
+    fit: Fit | None = None  # None for a method that has no log ratio
+    entropy: int = 0  # of the streams of that fit
+    n_jobs: int = 1
     account: Account | None = None  # once it has been asked for
 
 

@@ -80,7 +80,7 @@ def test_typed_dates_are_compared_unless_they_only_stamp_the_samples(beside, rea
 def test_times_of_day_in_one_sample_only_are_dropped(beside):
     found = beside(DAYS.date, DAYS + pd.Timedelta(hours=15))
     assert found.cells == [*range(19723, 19783)] * 2
-    assert "whole days in sample 0" in found.notes["rounded"]
+    assert "whole days in the first sample" in found.notes["rounded"]
 
 
 def test_times_among_durations_are_durations(beside):

@@ -79,7 +79,7 @@ def test_columns_picks_just_those_and_the_others_need_not_match(read):
 def test_column_that_is_empty_in_one_sample_stays_and_is_named(gap, beside):
     found = beside(VALUES, [gap] * 30)
     assert found.cells == VALUES + [None] * 30
-    assert "'x': no value in any row of sample 1" in found.warnings["empty_column"]
+    assert "'x': no value in any row of the second sample" in found.warnings["empty_column"]
 
 
 def test_column_whose_only_variation_is_its_gaps_stays(beside):

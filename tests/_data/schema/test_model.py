@@ -158,4 +158,4 @@ def test_one_rounded_table_among_many_rounds_them_all(rng):
     pair = dataset.pair(3, 0)
     assert_array_equal(pair.columns[0].values, np.r_[tables["d"], tables["a"]].round(1) + 0)
     assert pair.weights.tolist() == [*range(1, 501), *[1] * 500]
-    assert any("steps of 0.1 in sample 2" in note for note in dataset.notes)
+    assert any("steps of 0.1 in 'c'" in note for note in dataset.notes)

@@ -56,7 +56,7 @@ def test_finer_sample_is_rounded_alike(draw, round_off, grid, read, rng):
     fine, coarse = draw(rng), round_off(draw(rng))
     found = read(fine, coarse)
     np.testing.assert_allclose(found.sides, [round_off(fine), coarse], rtol=1e-15)
-    assert f"rounded to {grid} in sample 1" in found.notes["rounded"]
+    assert f"rounded to {grid} in the second sample" in found.notes["rounded"]
     assert_array_equal(*read(fine, round_off(fine)).sides)
 
 

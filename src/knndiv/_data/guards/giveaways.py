@@ -5,23 +5,23 @@ from collections import defaultdict
 import numpy as np
 
 from knndiv._data.dataset import Column
-from knndiv._messages import Remark
+from knndiv._messages import Remarks
 from knndiv._text import listing
 
 _FIRST_ROWS = 16  # nearly always enough to show an overlap
 
 
-def empty_columns(columns: list[Column], parts: list[slice], is_named: bool) -> list[Remark]:
+def warn_of_empty_columns(
+    columns: list[Column], parts: list[slice], is_named: bool, remarks: Remarks
+) -> None:
     """Name the columns that are empty in one sample and not in all. `parts` are the samples."""
     titles = defaultdict(list)
     for column in columns:
         is_empty = [_is_empty(column.values[part]) for part in parts]
         if any(is_empty) and not all(is_empty):
             titles[is_empty.index(True)].append(column.title(is_named))
-    return [
-        Remark("empty_column", columns=listing(dict.fromkeys(titles[side])), side=side)
-        for side in sorted(titles)
-    ]
+    for side in sorted(titles):
+        remarks.warn("empty_column", columns=listing(dict.fromkeys(titles[side])), side=side)
 
 
 def without_overlap(columns: list[Column], parts: list[slice] | list[np.ndarray]) -> list[Column]:

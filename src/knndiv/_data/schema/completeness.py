@@ -29,7 +29,9 @@ def too_empty(columns: list[Column], labels: np.ndarray, remarks: Remarks) -> di
         if shares(gaps_in_row == 0).min() >= _MOST or own.max() <= _PATCHY:
             break
         reason = "mostly empty" if own.max() > _MOST else "often empty"
-        reasons[column.name] = f"{reason}: no value in {_by_sample(list(map(percent, own)))}"
+        reasons[column.name] = (
+            f"{reason}: no value in {_by_sample(list(map(percent, own)), remarks)}"
+        )
         gaps_in_row -= np.isnan(column.values)
         if differ([column], labels):
             remarks.warn("left_out_differs", column=quote(column.name), reason=reason)
@@ -55,18 +57,20 @@ def _remark_on_losses(lost: list[np.ndarray], remarks: Remarks) -> None:
     counts, shares = [int(rows.sum()) for rows in lost], [rows.mean() for rows in lost]
     if not sum(counts):
         return
-    remarks.note("incomplete_rows", rows=_by_sample([count(each, "row") for each in counts]))
+    remarks.note(
+        "incomplete_rows", rows=_by_sample([count(each, "row") for each in counts], remarks)
+    )
     extremes = lost[np.argmin(shares)], lost[np.argmax(shares)]
     beyond_chance = fisher_exact([[rows.sum(), (~rows).sum()] for rows in extremes]).pvalue < 0.05
     first, *others = map(percent, shares)
-    shown = _by_sample([f"{first} of the rows", *others])
+    shown = _by_sample([f"{first} of the rows", *others], remarks)
     if beyond_chance or (np.ptp(shares) >= _NOTABLE_GAP_IN_SHARES and sum(counts) > 1):
         remarks.warn("unequal_losses", shares=shown)
     elif max(shares) > _MOST:
         remarks.warn("heavy_losses", shares=shown)
 
 
-def _by_sample(amounts: list[str]) -> str:
-    """As in "3 rows of sample 0 and 1 row of sample 1"."""
-    *first, last = (f"{amount} of sample {side}" for side, amount in enumerate(amounts))
+def _by_sample(amounts: list[str], remarks: Remarks) -> str:
+    """As in "3 rows of 'May' and 1 row of 'June'"."""
+    *first, last = (f"{amount} of {remarks.sample(side)}" for side, amount in enumerate(amounts))
     return f"{listing(first)} and {last}" if first else last

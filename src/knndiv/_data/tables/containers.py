@@ -100,6 +100,8 @@ class Table:
 
 
 def as_table(sample: Any, name: str) -> Table:
+    if isinstance(sample, Table):
+        return sample
     table = _as_table(sample, name)
     if table.is_named and len(set(table.names)) < len(table.names):
         repeated = Counter(table.names).most_common(1)[0][0]

@@ -58,9 +58,9 @@ def read_named(header: Header, label: Hashable) -> list[Cells | None]:
 def to_weights(
     sides: list[Cells | None], tables: tuple[Table, ...], remarks: Remarks
 ) -> list[np.ndarray]:
-    weighted = [str(side) for side, cells in enumerate(sides) if cells]
+    weighted = [remarks.sample(side) for side, cells in enumerate(sides) if cells]
     if 0 < len(weighted) < len(sides):
-        remarks.note("one_side_weighted", side=listing(weighted))
+        remarks.note("one_side_weighted", sample=listing(weighted))
     weights = []
     for cells, table in zip(sides, tables, strict=True):
         if cells is None:

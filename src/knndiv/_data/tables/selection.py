@@ -16,6 +16,14 @@ MAX_COLUMNS = 4096
 MAX_CELLS = 50_000_000
 
 
+class TooFewRowsError(OptionError):
+    """A sample has too few rows. `sample` is the name of its table."""
+
+    def __init__(self, template: str, /, *, sample: str, **details: Any) -> None:
+        super().__init__(template, sample=sample, **details)
+        self.sample = sample
+
+
 class Header:
     """The columns of the tables: matched by name where tables have names, and else by position."""
 
@@ -108,7 +116,7 @@ def check_rows(table: Table, left_out: dict[str, Any]) -> None:
         cure = "Bring more rows." if table.file or lost else "Pass one row for each observation."
         if any(reason.startswith("no value") for reason in left_out):
             cure = "Leave out the patchy columns, or run without `complete_rows=True`."
-        raise OptionError(
+        raise TooFewRowsError(
             "{sample} has {rows}{reasons}, and at least {least} are needed. " + cure,
             sample=table.name,
             rows=count(table.length - lost, "usable row" if table.file or lost else "row"),

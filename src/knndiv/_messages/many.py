@@ -1,0 +1,4 @@
+"""What is said of many samples."""
+
+WORDING: dict[str, str] = {}
+DOUBTS: tuple[str, ...] = ()
