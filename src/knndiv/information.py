@@ -16,7 +16,7 @@ from knndiv._information.sides import to_sides
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
-from knndiv.api import _compare
+from knndiv.api import _compare_dataset, _Options
 from knndiv.results import Estimate
 
 __all__ = ["bayes_error", "mutual_information"]
@@ -104,8 +104,8 @@ def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estim
             parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
             sources = [sides.source[part] for part in parts]
             dataset = two_samples.split(sides.x.columns, sources, paired.groups)
-            wanted = [functional(shares)]
-            result = _compare(dataset, wanted, "auto", streams, n_jobs or -1, None, in_full=False)
+            options = _Options([functional(shares)], "auto", n_jobs or -1, in_full=False)
+            result = _compare_dataset(dataset, options, streams)
             fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios), shares)
             estimate = infer(fit, sides, result.estimates[name].value)
         else:
