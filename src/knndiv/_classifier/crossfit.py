@@ -3,7 +3,7 @@
 This is cross-fitting, as in Chernozhukov et al. (2018).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,11 +56,13 @@ def cross_fit(
     quick: bool = False,
     early_look: bool = True,
     advance: Callable[[float], None] | None = None,
+    only: Collection[str] | None = None,
 ) -> CrossFit:
     """Fit every learner, or the quick ones. `n_jobs` does not change the result.
 
     A learner that fails the early look keeps its columns, as zeros, since the test must count it.
-    `advance` is told each share of the work that gets done.
+    `advance` is told each share of the work that gets done. `only` names the costly models to
+    try, and each is then fitted just as it would have been among all the others.
     """
     count = min(FOLDS, pool.units.max() + 1)
     folds = deal_folds(pool, count, rng)
@@ -75,6 +77,11 @@ def cross_fit(
     learners = QUICK_LEARNERS if quick else choose_learners(coordinates, pool.sizes.min(), rng)
     splits = _split(pool, folds, count, rng)
     streams = [each.spawn(count) for each in rng.spawn(len(learners))]
+    tried = {
+        index: each
+        for index, each in enumerate(learners)
+        if only is None or each.model in only or not each.costly
+    }
     thread_pools = ThreadpoolController()
 
     def fit_fold(index: int, fold: int, share: float) -> _FoldFit:
@@ -105,11 +112,11 @@ def cross_fit(
         return [indices[place] for place in chosen]
 
     with Parallel(n_jobs, require="sharedmem", batch_size=1) as parallel:
-        leaders = [index for index, each in enumerate(learners) if each.follows is None]
+        leaders = [index for index, each in tried.items() if each.follows is None]
         fit_all(leaders, range(1), share=1 / count)
         kept = look_at(leaders)
         passed = {learners[index].model for index in kept}
-        if followers := [index for index, each in enumerate(learners) if each.follows in passed]:
+        if followers := [index for index, each in tried.items() if each.follows in passed]:
             fit_all(followers, range(1), share=0)
             kept = look_at(sorted(leaders + followers))
         fit_all(kept, range(1, count), share=1 - 1 / count)
@@ -118,7 +125,7 @@ def cross_fit(
     for index, learner in enumerate(learners):
         by_fold = fits[index] if index in kept else []
         models = tuple(each.model for each in by_fold)
-        fitted_learner = FittedLearner(transforms[learner.transform], models)
+        fitted_learner = FittedLearner(transforms[learner.transform], models, learner.model)
         width = fits[index][0].held_out.shape[1] if index in fits else learner.variants
         sources += [learner.source(column) for column in range(width)]
         variants += [Variant(fitted_learner, column) for column in range(width)]

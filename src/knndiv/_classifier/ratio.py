@@ -22,6 +22,7 @@ class FittedLearner:
 
     transform: Transform
     models: tuple[Model, ...]
+    name: str = ""  # its `Learner.model`
 
     def log_ratios(
         self, values: np.ndarray, scores: np.ndarray, folds: np.ndarray | None = None

@@ -47,6 +47,7 @@ class Stacked:
     # From fits that saw these rows too, but held out another fold. None if there are no such fits.
     in_sample_again: np.ndarray | None = None
     ratio: FittedRatio = field(default_factory=FittedRatio)  # the same estimate, for any rows
+    folds: np.ndarray | None = None  # with which `ratio` scores the pool's rows as held out
 
 
 def stack(fit: CrossFit, detected: float = 0.0) -> Stacked:
@@ -88,6 +89,7 @@ def blend(fit: CrossFit, detected: float = 0.0) -> Stacked:
         units=units,
         in_sample_again=scale * _with_intercept(fit.in_sample_again) @ blended.beta,
         ratio=FittedRatio(terms, intercept=float(above - below)),
+        folds=fit.folds,
     )
 
 

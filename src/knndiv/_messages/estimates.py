@@ -35,8 +35,8 @@ WORDING = {
         "is being fitted again from its rows and its values may move a little; store it anew."
     ),
     "gap_pattern": (
-        "Missing values were compared too. The pattern of gaps alone gives hellinger2 "
-        "{gaps:.3g}, of {total:.3g} in all."
+        "Missing values were compared too. Looking only at which cells are empty gives a "
+        "difference score (hellinger2) of {gaps:.3f}, and looking at everything {total:.3f}."
     ),
 }
 DOUBTS: tuple[str, ...] = ()
