@@ -4,6 +4,7 @@ This is cross-fitting, as in Chernozhukov et al. (2018).
 """
 
 from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,15 +85,22 @@ def cross_fit(
     }
     thread_pools = ThreadpoolController()
 
+    def one_openmp_thread() -> AbstractContextManager[object]:
+        # OpenMP keeps a limit for each thread, so the caller's does not reach the workers.
+        return thread_pools.limit(limits=1, user_api="openmp")
+
     def fit_fold(index: int, fold: int, share: float) -> _FoldFit:
         learner = learners[index]
-        # OpenMP keeps a limit for each thread, so the caller's does not reach here.
-        with thread_pools.limit(limits=1, user_api="openmp"):
+        with one_openmp_thread():
             x = coordinates[learner.transform]
             fitted = _fit_and_score(learner, x, pool, splits[fold], streams[index][fold])
         if advance:
             advance(share)
         return fitted
+
+    def join_folds(index: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        with one_openmp_thread():
+            return _join_folds(fits[index], splits, coordinates[learners[index].transform])
 
     fits: dict[int, list[_FoldFit]] = {}  # by learner, and then by fold
 
@@ -120,6 +128,8 @@ def cross_fit(
             fit_all(followers, range(1), share=0)
             kept = look_at(sorted(leaders + followers))
         fit_all(kept, range(1, count), share=1 - 1 / count)
+        # Only now are the training rows scored, which a dropped learner is spared.
+        joined = dict(zip(kept, parallel(map(delayed(join_folds), kept)), strict=True))
 
     sources, variants, ratios = [], [], []
     for index, learner in enumerate(learners):
@@ -129,7 +139,7 @@ def cross_fit(
         width = fits[index][0].held_out.shape[1] if index in fits else learner.variants
         sources += [learner.source(column) for column in range(width)]
         variants += [Variant(fitted_learner, column) for column in range(width)]
-        ratios.append(_join_folds(by_fold, splits, width))
+        ratios.append(joined[index] if index in kept else _no_ratios(splits, width))
     held_out, in_sample, in_sample_again = map(np.hstack, zip(*ratios, strict=True))
     in_sample_rows = np.concatenate([split.in_sample for split in splits])
     return CrossFit(
@@ -159,8 +169,6 @@ class _Split:
 class _FoldFit:
     model: Model
     held_out: np.ndarray
-    in_sample: np.ndarray
-    again: np.ndarray
 
 
 def _split(pool: Pool, folds: np.ndarray, count: int, rng: np.random.Generator) -> list[_Split]:
@@ -187,26 +195,29 @@ def _fit_and_score(
     leading = Columns(slice(learner.max_columns))
     x = leading(x)
     model = learner.fit(TrainingSet(x[rows], pool.labels[rows], pool.weights[rows], rng))
-    scored = split.test, split.in_sample, split.again
-    ratios = clipped_ratios(model, x[np.concatenate(scored)])
-    ends = np.cumsum([len(each) for each in scored])
-    return _FoldFit(Chain(leading, model), *np.split(ratios, ends[:-1]))
+    return _FoldFit(Chain(leading, model), clipped_ratios(model, x[split.test]))
 
 
 def _join_folds(
-    by_fold: list[_FoldFit], splits: list[_Split], width: int
+    by_fold: list[_FoldFit], splits: list[_Split], x: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """One learner's `held_out`, `in_sample` and `in_sample_again`. Without fits they are zeros."""
-    held_out = np.zeros((sum(len(split.test) for split in splits), width), np.float32)
-    if not by_fold:
-        in_sample = np.zeros((sum(len(split.in_sample) for split in splits), width), np.float32)
-        return held_out, in_sample, in_sample
+    """One learner's `held_out`, `in_sample` and `in_sample_again`."""
+    held_out = np.empty((len(x), by_fold[0].held_out.shape[1]), np.float32)
+    in_sample, again = [], []
     for split, each in zip(splits, by_fold, strict=True):
         held_out[split.test] = each.held_out
-    in_sample = np.vstack([each.in_sample for each in by_fold])
+        ratios = clipped_ratios(each.model, x[np.concatenate([split.in_sample, split.again])])
+        in_sample.append(ratios[: len(split.in_sample)])
+        again.append(ratios[len(split.in_sample) :])
     # A split's rows are scored again by the fit before it.
-    again = np.vstack([by_fold[fold - 1].again for fold in range(len(by_fold))])
-    return held_out, in_sample, again
+    return held_out, np.vstack(in_sample), np.vstack(again[-1:] + again[:-1])
+
+
+def _no_ratios(splits: list[_Split], width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The same for a learner that was dropped: zeros."""
+    held_out = np.zeros((sum(len(split.test) for split in splits), width), np.float32)
+    in_sample = np.zeros((sum(len(split.in_sample) for split in splits), width), np.float32)
+    return held_out, in_sample, in_sample
 
 
 def _limit(rows: np.ndarray, labels: np.ndarray, most: int) -> np.ndarray:

@@ -20,7 +20,7 @@ from knndiv._classifier.learners.neural.network_kernel import compiled_descend, 
 from knndiv._classifier.learners.oblique import fit_oblique_trees
 from knndiv._classifier.learners.reduction import to_columns, to_directions
 from knndiv._classifier.learners.subspace import fit_subspace
-from knndiv._classifier.learners.trees import fit_trees
+from knndiv._classifier.learners.trees import MAX_TREES, fit_trees
 from knndiv._classifier.logistic import fit_logistic, log_loss
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.ica import fit_gaussianising
@@ -115,3 +115,13 @@ def test_backpropagation_matches_finite_differences():
         log_odds = [compiled_log_odds()(flat + each, rows[0], WIDTH) for each in (step, -step)]
         above, below = log_loss(np.array(log_odds), labels) @ weights / 20
         assert gradient @ step == pytest.approx((above - below) / 2, rel=0.01)
+
+
+def test_trees_on_many_rows_stop_when_they_gain_no_more(rng):
+    labels = np.arange(24_000) % 2
+    x = (rng.normal(size=(len(labels), 2)) + 0.5 * labels[:, None]).astype(np.float32)
+    model = fit_trees(TrainingSet(x, labels, np.ones(len(x)), rng))
+    assert model.steps[-1].booster.n_iter_ < MAX_TREES / 2
+    # The true log ratio has a standard deviation of 0.7.
+    errors = model(x)[:, 1] - 0.5 * (x.sum(axis=1) - 0.5)
+    assert errors.std() < 0.7 / 4

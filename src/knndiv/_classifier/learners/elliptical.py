@@ -24,15 +24,32 @@ DEGREES = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 16, 25, 50, 1e4])
 
 
 @dataclass(frozen=True)
+class Shape:
+    """A scatter matrix, as the map that makes it the identity."""
+
+    whitening: np.ndarray
+    log_determinant: float
+
+    @classmethod
+    def of(cls, scatter: np.ndarray) -> "Shape":
+        root = np.linalg.cholesky(scatter)
+        whitening = dtrtri(root, lower=True)[0].T.astype(np.float32)
+        return cls(whitening, 2 * np.log(root.diagonal()).sum())
+
+    def distances(self, centred: np.ndarray) -> np.ndarray:
+        """The squared Mahalanobis distances of these rows from 0."""
+        return _squared_lengths(centred @ self.whitening)
+
+
+@dataclass(frozen=True)
 class Ellipse:
     mean: np.ndarray
     scatter: np.ndarray
 
     def distances(self, x: np.ndarray) -> tuple[np.ndarray, float]:
         """Squared Mahalanobis distances, and the log determinant of the scatter."""
-        root = np.linalg.cholesky(self.scatter)
-        white = (x - self.mean) @ dtrtri(root, lower=True)[0].T.astype(np.float32)
-        return np.einsum("ij,ij->i", white, white), 2 * np.log(root.diagonal()).sum()
+        shape = Shape.of(self.scatter)
+        return shape.distances(x - self.mean), shape.log_determinant
 
     def log_density(self, x: np.ndarray, degrees: float) -> np.ndarray:
         distances, log_determinant = self.distances(x)
@@ -51,31 +68,41 @@ def best_degrees(distances: np.ndarray, weights: np.ndarray, d: int) -> float:
 
 
 @dataclass(frozen=True)
+class Student:
+    """The distribution of one sample."""
+
+    mean: np.ndarray
+    degrees: float
+    size: float  # of its scatter, as a multiple of the shared one
+    shape: Shape  # its own, shrunk towards that multiple
+
+
+@dataclass(frozen=True)
 class EllipticalModel:
     """Three ratios: the shapes are the same, the same but for size, or free.
 
     A blend of them shrinks the difference of the shapes, by as much as the stack finds best.
     """
 
-    ellipses: tuple[Ellipse, ...]  # by label
-    degrees: tuple[float, ...]
-    sizes: np.ndarray
+    samples: tuple[Student, ...]  # by label
+    shared: Shape
+    shared_degrees: float
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        d = x.shape[1]
-        shared = np.average([each.scatter for each in self.ellipses], axis=0, weights=self.sizes)
-        precision = np.linalg.inv(shared)
-        shared_degrees = 1 / np.average(1 / np.array(self.degrees), weights=self.sizes)
+        d, origin = x.shape[1], self.samples[0].mean
+        # The product with a wide matrix takes the time, so both samples use this one.
+        white = (x - origin) @ self.shared.whitening
 
-        def log_densities(ellipse: Ellipse, degrees: float, size: float) -> np.ndarray:
-            resized = shared * np.sum(precision * ellipse.scatter) / d
-            own = (size * ellipse.scatter + d * resized) / (size + d)
-            shapes = ((shared, shared_degrees), (resized, degrees), (own, degrees))
-            return np.column_stack(
-                [Ellipse(ellipse.mean, scatter).log_density(x, nu) for scatter, nu in shapes]
-            )
+        def log_densities(sample: Student) -> np.ndarray:
+            distances = _squared_lengths(white - (sample.mean - origin) @ self.shared.whitening)
+            same = student_log_density(distances, self.shared_degrees, d)
+            resized = student_log_density(distances / sample.size, sample.degrees, d)
+            free = student_log_density(sample.shape.distances(x - sample.mean), sample.degrees, d)
+            # The shared shape's determinant cancels in the ratio, and so is left out.
+            log_determinants = np.array([0, d * np.log(sample.size), sample.shape.log_determinant])
+            return np.column_stack([same, resized, free]) - log_determinants / 2
 
-        first, second = map(log_densities, self.ellipses, self.degrees, self.sizes)
+        first, second = map(log_densities, self.samples)
         return second - first
 
 
@@ -83,9 +110,17 @@ def fit_elliptical(train: TrainingSet) -> Model:
     """A Student-t distribution for each sample."""
     screen = screen_columns(train, least=MAX_COLUMNS, most=MAX_COLUMNS)
     train = train.mapped(screen)
+    d, counts = train.x.shape[1], np.bincount(train.labels, train.weights)
     ellipses, degrees = zip(*(fit_student(*train.sample(y)) for y in (0, 1)), strict=True)
-    sizes = np.bincount(train.labels, train.weights)
-    return Chain(screen, EllipticalModel(ellipses, degrees, sizes))
+    shared = np.average([each.scatter for each in ellipses], axis=0, weights=counts)
+    precision = np.linalg.inv(shared)
+    samples = []
+    for ellipse, own_degrees, rows in zip(ellipses, degrees, counts, strict=True):
+        size = np.sum(precision * ellipse.scatter) / d
+        shrunk = (rows * ellipse.scatter + d * size * shared) / (rows + d)
+        samples.append(Student(ellipse.mean, own_degrees, size, Shape.of(shrunk)))
+    shared_degrees = 1 / np.average(1 / np.array(degrees), weights=counts)
+    return Chain(screen, EllipticalModel(tuple(samples), Shape.of(shared), shared_degrees))
 
 
 def fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
@@ -99,6 +134,10 @@ def fit_student(x: np.ndarray, weights: np.ndarray) -> tuple[Ellipse, float]:
             break
         pull = weights * (degrees + d) / (degrees + distances)
     return ellipse, degrees
+
+
+def _squared_lengths(x: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", x, x)
 
 
 def _weighted_ellipse(x: np.ndarray, weights: np.ndarray) -> Ellipse:

@@ -20,6 +20,9 @@ DEPTH = 4
 LEAF_ROWS = 5
 RIDGE = 3.0
 COLUMN_SHARE = 0.7
+# With so many rows in each sample, some can be spared to stop the boosting once `PATIENCE` trees
+# have gained nothing on them.
+STOPPING_ROWS, CHECKED_ROWS, PATIENCE = 10_000, 4000, 20
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class StagedTrees:
 
 
 def fit_trees(train: TrainingSet) -> Model:
-    """More rows get more trees."""
+    """More rows get more trees, as long as those still gain."""
     screen = screen_columns(train, least=MIN_COLUMNS, most=MAX_COLUMNS)
     train = train.mapped(screen)
     n = len(train.x)
@@ -48,7 +51,9 @@ def fit_trees(train: TrainingSet) -> Model:
         min_samples_leaf=int(np.clip(n // 10, 2, LEAF_ROWS)),
         l2_regularization=RIDGE,
         max_features=COLUMN_SHARE,
-        early_stopping=False,
+        early_stopping=bool(np.bincount(train.labels).min() > STOPPING_ROWS),
+        validation_fraction=CHECKED_ROWS,
+        n_iter_no_change=PATIENCE,
         random_state=train.rng.integers(2**31),
     )
     # Binning is many times slower with weights.
