@@ -80,12 +80,12 @@ def many_means(rng, n=1000, d=60, memory=0.0):
 
 
 def test_the_share_of_a_regular_model_is_that_of_theory(rng):
-    # The optimism is twice the cost of the variance (Akaike), so the share is √½.
-    shares = [optimism_share(many_means(rng)) for _ in range(30)]
-    assert np.mean(shares) == pytest.approx(0.5**0.5, abs=4 * np.std(shares) / np.sqrt(30))
+    # The optimism is twice the cost of the variance (Akaike), so V / O is ½.
+    shares = [optimism_share(many_means(rng), bias_share=0) for _ in range(30)]
+    assert np.mean(shares) == pytest.approx(0.5, abs=4 * np.std(shares) / np.sqrt(30))
 
 
-def test_memorising_raises_the_correction_only_as_the_root_of_the_optimism():
+def test_memorising_raises_the_correction_far_less_than_the_optimism():
     fits = [many_means(np.random.default_rng(0), memory=each) for each in (0, 0.5)]
     honest, memorising = (one_step_estimate(each, HELLINGER) for each in fits)
     halves = [one_step_estimate(replace(each, in_sample_again=None), HELLINGER) for each in fits]

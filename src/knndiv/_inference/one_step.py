@@ -20,6 +20,10 @@ SLOPE_STEP = 0.1
 # a standard error. Beyond it the models are trusted over a rare label. An unbounded g, such as
 # KL's, has much of its mean in the tails, and needs more room.
 BOUNDED_SLOPE, UNBOUNDED_SLOPE = 2.2, 7.5
+# The share of the optimism that stands for the bias of the fit. The ablation study varies it.
+BIAS_SHARE = 0.18
+# An optimism near 0 is mostly noise, and no measure for that of another functional.
+MAX_SHARE = 2.0
 
 
 @dataclass(frozen=True)
@@ -34,25 +38,27 @@ class OneStep:
         return self.held_out + self.correction + self.unresolved
 
 
-def one_step_estimate(stacked: Stacked, functional: Functional) -> OneStep:
+def one_step_estimate(
+    stacked: Stacked, functional: Functional, bias_share: float = BIAS_SHARE
+) -> OneStep:
     """The held-out mean of the one-step terms, and the share of their optimism that it lacks."""
     terms = _terms(functional, stacked, stacked.held_out, stacked.labels)
     mean, standard_error = stratified_mean(terms, stacked.labels, stacked.weights, stacked.units)
-    correction = optimism_share(stacked) * _optimism(functional, stacked)
+    correction = optimism_share(stacked, bias_share) * _optimism(functional, stacked)
     # A difference that barely shows on held-out rows may be chance, and is at most doubled.
     shown = abs(mean - functional.null_mean)
     unresolved = sum(_jensen_gap(functional.g, each, stacked) for each in stacked.unresolved)
     return OneStep(mean, standard_error, float(np.clip(correction, -shown, shown)), unresolved)
 
 
-def optimism_share(stacked: Stacked) -> float:
-    """How far the truth lies from the held-out mean towards the in-sample one: √(V / O).
+def optimism_share(stacked: Stacked, bias_share: float = BIAS_SHARE) -> float:
+    """How far the truth lies from the held-out mean towards the in-sample one: V / O + bias_share.
 
     O is the optimism of H², its in-sample mean less its held-out one. V is what the variance of the
-    fit costs H², by the jackknife over folds. The held-out mean falls short by at least V. It falls
-    short by less than O, which also counts what a learner merely memorises. The correction is their
-    geometric mean. For a regular parametric model theory gives ½ (Akaike 1973), which is used if
-    there is no second fit to measure V by.
+    fit costs H², by the jackknife over folds. The held-out mean falls short by V, and by what the
+    bias of the fit costs. That cannot be measured, but is larger for a flexible fit, as O is. For a
+    regular parametric model theory gives ½ (Akaike 1973), which is used if there is no second fit
+    to measure V by.
     """
     if stacked.in_sample_again is None:
         return 0.5
@@ -61,7 +67,9 @@ def optimism_share(stacked: Stacked) -> float:
     variances = (FOLDS - 1) * (first - second) ** 2 / 2
     # An error δ in the log ratio s costs H² about δ² / (8·cosh(s / 2)).
     cost = _in_sample_mean(variances / (8 * np.cosh((first + second) / 4)), stacked)
-    return float(np.sqrt(cost / optimism)) if optimism > cost else 1.0
+    if cost >= (MAX_SHARE - bias_share) * optimism:
+        return MAX_SHARE
+    return cost / optimism + bias_share
 
 
 def _optimism(functional: Functional, stacked: Stacked) -> float:

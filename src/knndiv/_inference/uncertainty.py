@@ -1,7 +1,7 @@
 """The standard error, the allowance for bias, and the warnings that go with an estimate."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit, ndtri, stdtrit
@@ -13,7 +13,7 @@ from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
 from knndiv._inference.accord import effect_of_shift, least_mean, with_test
 from knndiv._inference.linking import make_estimate, stratified_mean
-from knndiv._inference.one_step import OneStep, one_step_estimate, one_step_terms
+from knndiv._inference.one_step import BIAS_SHARE, OneStep, one_step_estimate, one_step_terms
 from knndiv._messages import Remark
 from knndiv.functionals import NAMED, Functional
 
@@ -22,12 +22,15 @@ from knndiv.functionals import NAMED, Functional
 class Tuning:
     """How the correction enters the answer. The ablation study varies each of these.
 
-    They were chosen on real rows and on the synthetic families, for the error and for coverage.
+    They were chosen on real rows and on the synthetic families, for the error and for the interval
+    score (Gneiting and Raftery 2007), which weighs an interval's width against its misses.
     """
 
-    scale: float = 0.9  # the value is the held-out mean + c, where c = scale·correction
-    noise: float = 0.4  # the standard error is √(sampling error² + (noise·c)²)
-    reach: float = 0.7  # the interval reaches reach·c further on, for what every learner missed
+    bias_share: float = BIAS_SHARE  # the value is the held-out mean + c, where c = V + bias_share·O
+    noise: float = 0.35  # the standard error is √(sampling error² + (noise·c)²)
+    # The interval reaches reach·u·c further on, for what every learner missed, where u is the
+    # share of H² that is correction. A fit that lacks much of what it can tell lacks more besides.
+    reach: float = 4.0
 
 
 TUNED = Tuning()
@@ -49,7 +52,8 @@ def make_estimates(
     tuning: Tuning = TUNED,
 ) -> list[Estimate]:
     """An `Estimate` of each functional, from one stacked ratio, and in accord with `p_value`."""
-    hellinger = _tuned_estimate(stacked, NAMED["hellinger2"], tuning)
+    hellinger = one_step_estimate(stacked, NAMED["hellinger2"], tuning.bias_share)
+    reach_on = tuning.reach * _corrected_share(hellinger)
     shared_warnings = pool.warnings + _lower_bound_warnings(pool, hellinger)
     disjoint = hellinger.mean > NEARLY_DISJOINT
     # With few units a standard error is itself uncertain, and Student's t allows for that.
@@ -57,9 +61,10 @@ def make_estimates(
     widening = 0 if pool.exchangeable else stdtrit(max(units - 1, 1), 0.975) - ndtri(0.975)
     estimates = []
     for functional in wanted:
-        one_step, warnings = _tuned_estimate(stacked, functional, tuning), shared_warnings
+        one_step = one_step_estimate(stacked, functional, tuning.bias_share)
+        warnings = shared_warnings
         error, mean = _standard_error(one_step, functional, pool, tuning.noise), one_step.mean
-        below, above = _allowance(one_step, stacked, functional, pool, disjoint, tuning.reach)
+        below, above = _allowance(one_step, stacked, functional, pool, disjoint, reach_on)
         if _has_no_upper_limit(one_step, stacked, functional, disjoint):
             # A user's function may fall without limit instead.
             below, above = (
@@ -79,9 +84,12 @@ def make_estimates(
     return estimates
 
 
-def _tuned_estimate(stacked: Stacked, functional: Functional, tuning: Tuning) -> OneStep:
-    one_step = one_step_estimate(stacked, functional)
-    return replace(one_step, correction=tuning.scale * one_step.correction)
+def _corrected_share(hellinger: OneStep) -> float:
+    """The share of H² that the held-out rows do not show, from 0 to ½."""
+    correction = abs(hellinger.correction)
+    if correction == 0:
+        return 0.0
+    return correction / (abs(hellinger.held_out) + correction)
 
 
 def _standard_error(one_step: OneStep, functional: Functional, pool: Pool, noise: float) -> float:

@@ -35,12 +35,12 @@ MODELS = (
 TRANSFORMS = ("gaussianised",)
 # Each constant of the correction and the interval, below and above its value.
 TUNINGS = {
-    "scale_0.7": Tuning(scale=0.7),
-    "scale_1.1": Tuning(scale=1.1),
+    "bias_share_0.1": Tuning(bias_share=0.1),
+    "bias_share_0.3": Tuning(bias_share=0.3),
     "noise_0.2": Tuning(noise=0.2),
-    "noise_0.6": Tuning(noise=0.6),
+    "noise_0.5": Tuning(noise=0.5),
     "reach_0": Tuning(reach=0),
-    "reach_1.4": Tuning(reach=1.4),
+    "reach_8": Tuning(reach=8),
 }
 
 
@@ -62,8 +62,10 @@ def ablation(
         variants["without_stacking"] = stack(fit.select(np.array([_best_column(fit)])))
         variants["without_tail_calibration"] = blend(fit)
     variants["without_jackknife"] = replace(full, in_sample_again=None)
+    # With no optimism there is nothing to correct.
+    unflattered = full.held_out[full.in_sample_rows]
+    variants["without_correction"] = replace(full, in_sample=unflattered, in_sample_again=None)
     tuned = {name: (stacked, TUNED) for name, stacked in variants.items()}
-    tuned["without_correction"] = full, Tuning(scale=0)
     tuned |= {f"with_{name}": (full, tuning) for name, tuning in TUNINGS.items()}
 
     wanted = resolve_all(functionals)
