@@ -117,8 +117,8 @@ def test_backpropagation_matches_finite_differences():
         assert gradient @ step == pytest.approx((above - below) / 2, rel=0.01)
 
 
-def test_trees_on_many_rows_stop_when_they_gain_no_more(rng):
-    labels = np.arange(24_000) % 2
+def test_trees_on_many_rows_stop_when_they_gain_no_more():
+    rng, labels = np.random.default_rng(0), np.arange(24_000) % 2
     x = (rng.normal(size=(len(labels), 2)) + 0.5 * labels[:, None]).astype(np.float32)
     model = fit_trees(TrainingSet(x, labels, np.ones(len(x)), rng))
     assert model.steps[-1].booster.n_iter_ < MAX_TREES / 2
