@@ -43,6 +43,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
     """The ratio f1/f0 of two densities, as a scikit-learn classifier.
 
     It is the fit behind `compare`, and takes the same tables: categories, dates and gaps included.
+    f0 is the density of the first class, in sorted order, and f1 that of the second.
     If the samples do not differ by more than chance, the ratio is 1 everywhere.
 
     A fitted one holds the rows that it learned from, and so does its pickle. Loaded by another
@@ -104,11 +105,14 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         return self._adopt(dataset, pool, ratio, streams.entropy, classes)
 
     def log_ratio(self, rows: Any) -> np.ndarray:
-        """Return log f1/f0 at each row.
+        """Return log f1/f0 at each of `rows`. All are 0 if no difference was found.
 
-        Named columns may come in any order, and beside others. A level that was not seen in
-        fitting is averaged over those that were, and a new gap in numbers is their median.
-        For the rows that were fitted, `Comparison.log_ratios` has values that are not flattered.
+        Named columns may come in any order, and beside others. A category's level that was not
+        seen in fitting is averaged over those that were. A missing number, in a column that had
+        none, is taken for the median.
+
+        The rows that were fitted look more typical of their class than they are. For those,
+        `Comparison.log_ratios` has values from fits that did not see them.
         """
         check_is_fitted(self)
         table = as_table(rows, "X")
@@ -125,7 +129,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         return ratios
 
     def weights(self, rows: Any) -> np.ndarray:
-        """Return weights with mean 1 that make these rows of f0 stand for f1.
+        """Return weights with mean 1 that make `rows`, drawn from f0, stand for f1.
 
         Warns:
             UserWarning: If a few rows carry most of the weight, or if much of f1 lies where these
@@ -139,16 +143,19 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         return weights
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """Return the log-odds of the second class, with the classes as common as in fitting."""
+        """Return the log-odds of the second class at each row of `X`.
+
+        The classes are taken to be as common as they were in fitting.
+        """
         return self.log_ratio(_checked(X)) + self._fit.prior
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """Return the probabilities by (row, class)."""
+        """Return the probability of each class at each row of `X`, with shape (rows, 2)."""
         log_odds = self.decision_function(X)
         return expit(np.column_stack([-log_odds, log_odds]))
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return the more likely class of each row."""
+        """Return the more likely class of each row of `X`."""
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
 
@@ -197,7 +204,11 @@ class _Fit:
     entropy: int
 
     def log_ratio(self, columns: list[Column]) -> np.ndarray:
-        """The models never saw a row without a known level, so for a new one η is averaged."""
+        """log f1/f0 at each row of these columns.
+
+        The models know only the levels that were fitted. A row with another level is scored with
+        several fitted ones in its place, and its posterior η is the mean of those.
+        """
         ratios = self._score(columns)
         unseen = {
             j: ~np.isin(_codes(columns[j]), _codes(fitted))
@@ -207,19 +218,20 @@ class _Fit:
         rows = np.flatnonzero(np.any([*unseen.values()], axis=0))
         if not len(rows):
             return ratios
+        # Even quantiles of the fitted codes, so that a common level stands in more often.
         shares = (np.arange(_STAND_INS) + 0.5) / _STAND_INS
         stand_ins = {}
         for j in unseen:
             in_order = np.sort(self.dataset.columns[j].values)
             stand_ins[j] = in_order[(shares * len(in_order)).astype(int)]
-        tried = []
+        log_odds = []
         for turn in range(_STAND_INS):
             filled = [column.take(rows) for column in columns]
             for j, is_unseen in unseen.items():
                 values = np.where(is_unseen[rows], stand_ins[j][turn], filled[j].values)
                 filled[j] = replace(filled[j], values=values)
-            tried.append(self._score(filled) + self.prior)
-        odds = expit(tried).mean(axis=0) / expit(np.negative(tried)).mean(axis=0)
+            log_odds.append(self._score(filled) + self.prior)
+        odds = expit(log_odds).mean(axis=0) / expit(np.negative(log_odds)).mean(axis=0)
         ratios[rows] = np.log(odds) - self.prior
         return ratios
 
@@ -323,8 +335,11 @@ def _take_rows(X: Any, rows: np.ndarray) -> Any:
 
 
 def _doubt_weights(weights: np.ndarray, reach: float) -> list[Remark]:
+    """The warnings for weights with mean 1, whose mean was `reach` before they were scaled."""
     n, doubts = len(weights), []
-    heavy = int(np.searchsorted(np.cumsum(np.sort(weights)[::-1]), n / 2)) + 1
+    heaviest_first = np.sort(weights)[::-1]
+    # The fewest rows that carry half of the weight.
+    heavy = int(np.searchsorted(np.cumsum(heaviest_first), n / 2)) + 1
     if n >= 5 and heavy <= max(_HEAVY_SHARE * n, 1):
         worth = round(n / np.mean(weights**2))
         doubts.append(Remark("heavy_weights", heavy=heavy, rows=n, worth=worth))

@@ -21,26 +21,27 @@ from knndiv.paper._methods.mean import Mean
 class Ensemble:
     """The estimator of Wisler, Moon and Berisha (2018). docs/method.md has its formulas.
 
-    k-NN classifiers are trained on subsamples of half the rows, and tested on the other half.
-    Their error rates are weighted so that the slowest terms of their bias cancel, and a functional
-    is estimated as a linear function of those weighted rates.
+    Classifiers by k nearest neighbours (k-NN) are trained on subsamples of half the rows, and
+    tested on the other half. Their error rates are weighted so that the slowest terms of their
+    bias cancel, and a functional is estimated as a linear function of those weighted rates.
 
     Args:
-        lam: The paper's λ. A larger one gives less bias and more variance.
-        ks: The numbers of neighbours that vote. Each is odd.
-        fractions: The subsamples' sizes, as shares of the training rows. None gives the paper's
-            twelve, log-spaced from 0.05 to 0.5.
-        d: The dimension that the weights assume. None takes the number of columns that vary, and
-            "auto" estimates the intrinsic dimension.
-        rho: The ridge in the fit of a functional to the error rates. A larger one gives less
-            variance, and a larger error that no number of rows removes.
+        lam: The paper's λ, above 0. A larger one gives less bias and more variance.
+        ks: The numbers of neighbours that vote: different odd numbers, up to 999. A subsample with
+            fewer than k rows uses the largest odd k that fits, with a warning.
+        fractions: The subsamples' sizes, as shares of the training rows, above 0 and at most 1.
+            None gives the paper's twelve, log-spaced from 0.05 to 0.5.
+        d: The dimension that the weights assume. None takes the number of columns that vary, after
+            categories and gaps are encoded, and "auto" estimates the intrinsic dimension.
+        rho: The ridge in the fit of a functional to the error rates, 0 or more. A larger one gives
+            less variance, and a larger error that no number of rows removes.
         rng: A seed or a generator. With the other defaults, a seed gives the value of
             `knndiv.estimate(x0, x1, method="paper", rng=seed)`.
 
     Attributes:
         error_rates_: For each k, the estimate of the k-NN error rate with unlimited rows and equal
             priors. Weights can be negative, so with few rows it can lie outside 0 to ½.
-        weights_: The weight of each fraction. They sum to 1.
+        weights_: The weight of each fraction. They sum to 1, and are equal if d ≤ 4.
         d_: The dimension that was used.
 
     Examples:
@@ -63,10 +64,13 @@ class Ensemble:
         self._check_arguments()
 
     def fit(self, x0: Any, x1: Any) -> Self:
-        """Find the weights and the error rates for two arrays or tables of independent rows.
+        """Find the weights and the error rates for two samples, and return this object.
 
         Distances are Euclidean, in the columns' own units. The larger sample is thinned at random
-        to the size of the smaller.
+        to the size of the smaller. The object keeps the rows.
+
+        Args:
+            x0, x1: Arrays or tables of independent rows, as for `knndiv.estimate`.
 
         Raises:
             ValueError: For bad input, with its cause and cure.
@@ -84,7 +88,7 @@ class Ensemble:
         return self
 
     def estimate(self, functional: str | PosteriorFunction = "hellinger2") -> Estimate:
-        """One functional, named or given as for `knndiv.estimate`.
+        """Estimate one `functional`, named or given as for `knndiv.estimate`.
 
         The interval covers sampling error, but not the method's bias. The first call takes the
         longest, since it reruns the classifiers on parts of the data for the standard error.
