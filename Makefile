@@ -11,7 +11,8 @@ SNAKEMAKE := $(BIN)/python workflow/progress.py logs/snakemake.log \
 STUDIES := claims rate averaging dimension rivals tuning sweeps accuracy information \
 	real_rows power calibration explanation guards
 
-.PHONY: figures $(STUDIES) report docs test test-pipeline coverage test-cluster test-conda test-versions lint benchmark lock
+.PHONY: figures $(STUDIES) report docs site test test-pipeline test-site coverage \
+	test-cluster test-conda test-versions lint benchmark lock
 
 figures: $(READY)  ## the paper's experiment and its figures
 	$(SNAKEMAKE) $(ARGS)
@@ -34,6 +35,10 @@ report: $(READY)  ## one HTML file with the figures, tables, verdicts, config an
 docs: $(READY)  ## copy results/ into the tables of the README and docs/
 	$(BIN)/python docs/update_tables.py
 
+site: $(READY)  ## the manual, in site/index.html; any warning fails the build
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/site . site
+
 # The tests start hundreds of processes, which should not each compile their imports.
 PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/pytest \
 	--numprocesses auto --maxprocesses 4 --dist loadfile
@@ -45,8 +50,11 @@ test: $(READY)
 test-pipeline: $(READY)  ## every study at smoke size, and runs that are moved, edited or killed
 	$(PYTEST) -m 'pipeline and not cluster' tests/workflow
 
-coverage: $(READY)  ## both of those again, and the lines that they miss, also in htmlcov/
-	$(PYTEST) -m 'not cluster' --cov --cov-report term-missing --cov-report html $(TESTS)
+test-site: site  ## the built site, also in a browser, and the worked examples
+	$(PYTEST) -m site tests/test_site.py tests/test_guide.py
+
+coverage: $(READY)  ## test and test-pipeline again, and the lines that they miss, also in htmlcov/
+	$(PYTEST) -m 'not cluster and not site' --cov --cov-report term-missing --cov-report html $(TESTS)
 
 test-cluster: $(READY)  ## needs root, and Debian's slurmctld slurmd slurm-client munge iproute2
 	tests/workflow/with_slurm.sh $(BIN)/pytest -m cluster tests/workflow

@@ -23,4 +23,5 @@ def test_links_lead_to_files_that_define_what_they_name(page):
         path = page.parent / target
         assert path.exists(), target
         if path.suffix == ".py" and re.fullmatch(r"`\w+`", label):
-            assert re.search(rf"(def|class) {label.strip('`')}\b", path.read_text("utf-8")), label
+            name = label.strip("`")
+            assert re.search(rf"(def|class) {name}\b|\n{name} =", path.read_text("utf-8")), label
