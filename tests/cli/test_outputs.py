@@ -108,6 +108,15 @@ def test_too_few_rows_pass_one_gate_and_fail_the_other(table, save, capsys):
     assert "More rows would narrow" in capsys.readouterr().err
 
 
+def test_names_reach_the_report_and_its_warnings(table, save, capsys):
+    file = save(table.assign(visits=table.visits.where(table.group == "control")))
+    flags = "--label group --columns visits --names before after --json"
+    assert main(["compare", file, *flags.split()]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert [sample["name"] for sample in result["samples"]] == ["before", "after"]
+    assert any("any row of 'after'" in warning for warning in result["warnings"])
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -115,6 +124,7 @@ def test_too_few_rows_pass_one_gate_and_fail_the_other(table, save, capsys):
         ("--fail-above nan", "from 0 to 1"),
         ("--fail-unless-below 2", "from 0 to 1"),
         ("--fail-unless-below 0", "above 0"),
+        ("--names one", "a name for each sample"),
         ("--rows data.csv", "one of the inputs"),
         ("--rows r.xlsx", "end the name with .csv"),
         ("--rows r.csv --method paper", "--method auto"),

@@ -10,7 +10,6 @@ from knndiv._errors import InputError
 
 def check_output() -> None:
     """Refuse before the fit if standard output is closed, or fails even on an empty write."""
-    # rich makes such a write when it lays out a report, and a full device can refuse it.
     print_result("", end="")
 
 

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 import knndiv
 from knndiv._errors import InputError
+from knndiv._text import tidy
 from knndiv.cli._printing import print_result
 
 DEFAULT_FUNCTIONALS = ("hellinger2", "total_variation", "jensen_shannon", "bayes_error")
@@ -83,6 +84,8 @@ def _mistake(arguments: argparse.Namespace) -> str | None:
         return "only one of the files can be standard input"
     elif arguments.classes and arguments.label is None:
         return "--classes goes with --label"
+    elif arguments.names and (len(arguments.names) != 2 or not all(map(tidy, arguments.names))):
+        return "--names takes a name for each sample, as in --names January July"
     repeated = [flag for flag in READING_FLAGS if len(getattr(arguments, flag)) > files]
     return f"give --{repeated[0]} once, or once for each file" if repeated else None
 
@@ -143,6 +146,8 @@ def _add_paired(add: Callable[..., object], command: str) -> None:
         x_help = "the first set (default: all others, but for ids, dates and text)"
         add("--x", "--columns", dest="columns", metavar="COLUMN", help=x_help, **_MANY)
         add("--y", required=True, metavar="COLUMN", help="the second set", **_MANY)
+        given_help = "columns to allow for: what does x still tell about y once these are known?"
+        add("--given", metavar="COLUMN", help=given_help, **_MANY)
     else:
         label_help = "the column of classes: a name, a position from 1, or 'last'"
         add("--label", required=True, metavar="COLUMN", help=label_help)
@@ -232,6 +237,8 @@ def _add_json(add: Callable[..., object]) -> None:
 
 
 def _add_output(add: Callable[..., object]) -> None:
+    names_help = "what to call the samples (default: their files or labels)"
+    add("--names", metavar="NAME", help=names_help, **_MANY)
     _add_json(add)
     add("--plot", metavar="FILE", help="also draw the samples, as .png, .pdf or .svg")
     add("--html", metavar="FILE", help="also write one offline page that explains the result")

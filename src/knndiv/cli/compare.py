@@ -1,7 +1,7 @@
 """``knndiv compare``, step by step."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import knndiv
@@ -11,6 +11,7 @@ from knndiv._report.as_html import format_page
 from knndiv._report.as_json import format_json
 from knndiv._report.as_text import format_report
 from knndiv._report.findings import Findings, in_flag_terms
+from knndiv._text import sample_names
 from knndiv.cli._gates import Gates
 from knndiv.cli._printing import print_message, print_result
 from knndiv.cli.arguments import DEFAULT_FUNCTIONALS
@@ -46,6 +47,7 @@ def run_compare(arguments: argparse.Namespace) -> bool:
                 x0,
                 x1,
                 functionals=functionals,
+                names=split.source.names,
                 method=arguments.method,
                 rng=arguments.seed,
                 n_jobs=arguments.jobs,
@@ -101,6 +103,9 @@ def load_samples(arguments: argparse.Namespace, keep_parsed: bool = False) -> Sp
     else:
         split = split_by_label(tables[0], selection.label, selection, remarks)
     split.options.update(ordered=arguments.ordered, complete_rows=arguments.complete_rows)
+    if names := getattr(arguments, "names", None):
+        first, second = sample_names(names)
+        split = replace(split, source=replace(split.source, names=(first, second)))
     return split
 
 
