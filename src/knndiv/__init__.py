@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from knndiv import _moved
 
 if TYPE_CHECKING:
+    from knndiv._many.api import compare_many
+    from knndiv._many.result import Comparisons
     from knndiv.api import compare, estimate
     from knndiv.density_ratio import DensityRatio
     from knndiv.information import bayes_error, mutual_information
@@ -19,12 +21,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison",
+    "Comparisons",
     "DensityRatio",
     "Estimate",
     "Explanation",
     "__version__",
     "bayes_error",
     "compare",
+    "compare_many",
     "estimate",
     "mutual_information",
 ]
@@ -32,6 +36,8 @@ __all__ = [
 _MODULE_OF = {
     "compare": "api",
     "estimate": "api",
+    "compare_many": "_many.api",
+    "Comparisons": "_many.result",
     "bayes_error": "information",
     "mutual_information": "information",
     "DensityRatio": "density_ratio",

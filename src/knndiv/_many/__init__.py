@@ -1,0 +1,1 @@
+"""`compare_many`: any number of samples → a table of comparisons, with false alarms controlled."""

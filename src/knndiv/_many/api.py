@@ -1,0 +1,173 @@
+"""`compare_many`: the way from many samples to a table of comparisons, stage by stage."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from joblib.parallel import get_active_backend
+
+from knndiv._errors import InputError
+from knndiv._inference.accord import effect_of_shift
+from knndiv._many.model import Overview, Row, Sentence
+from knndiv._many.reading.pairs import choose_pairs, find_reference
+from knndiv._many.reading.samples import Samples, find_samples, read_usable
+from knndiv._many.result import Comparisons
+from knndiv._many.running import Task, Work, measure
+from knndiv._many.table import make_rows
+from knndiv._messages import Remarks
+from knndiv._report.wording import describe_columns
+from knndiv._seeds import Seed, entropy_of
+from knndiv._text import quote
+from knndiv._threads import one_thread
+from knndiv.api import _Options
+from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve
+
+
+def compare_many(
+    samples: Any,
+    *,
+    by: Any = None,
+    every: str | None = None,
+    reference: Hashable | Iterable[Hashable] = None,
+    functional: str | PosteriorFunction = "hellinger2",
+    functionals: Iterable[str | PosteriorFunction] | None = None,
+    groups: Any = None,
+    ordered: bool = False,
+    weights: Any = None,
+    categories: Iterable[Hashable] | None = None,
+    columns: Iterable[Hashable] | None = None,
+    complete_rows: bool = False,
+    given: Iterable[Hashable] | None = None,
+    method: str = "auto",
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Comparisons:
+    """Compare many periods, sites or candidates, with a 5% chance of any false alarm.
+
+    With a reference, each other sample is compared with it. Without one, all pairs are. A sample
+    that has too few rows is a marked row of the result. At most 500 comparisons are made. The
+    other arguments are those of `estimate`.
+
+    Args:
+        samples: A mapping from names to tables, or one table that `by` divides.
+        by: The column that says which sample a row is in, or an array with a label for each row.
+            Dates, and whole numbers under a name such as "month", make the samples periods.
+        every: "day", "week", "month", "quarter" or "year": cut the dates of `by` into periods.
+        reference: The name of a sample, or several, whose rows are then pooled. Each of several is
+            also compared with the rest of them. For periods it is the first by default, and may
+            be a span such as "2024-01..2024-03".
+        functional: The divergence that the table shows, as in `estimate`.
+        functionals: Those that each comparison estimates besides, as in `compare`.
+        groups, weights: A column's name. Or, for one table, an array with a value for each row;
+            and for a mapping, one from the same names to such arrays.
+        rng: A seed or a generator. With a seed, a comparison's values do not depend on `n_jobs`,
+            or on the other samples unless those change how a column is read.
+        n_jobs: The number of comparisons that run at once. None and -1 use every core. Under
+            `joblib.parallel_config`, they run on its backend, such as Dask or Ray.
+
+    Raises:
+        ValueError: For bad input, with its cause and cure.
+
+    Examples:
+        >>> old, new = ["a", "b"] * 30, ["b", "c"] * 30
+        >>> result = compare_many({"May": old, "June": old, "July": new}, reference="May", rng=0)
+        >>> result.table[["sample", "other", "status"]]
+          sample other               status
+        0   June   May  no clear difference
+        1   July   May              differs
+    """
+    options = _checked_options(functional, functionals, method, n_jobs)
+    entropy, remarks = entropy_of(rng), Remarks()
+    reading = {
+        "groups": groups,
+        "ordered": ordered,
+        "weights": weights,
+        "categories": categories,
+        "columns": columns,
+        "complete_rows": complete_rows,
+        "given": given,
+    }
+    with one_thread():
+        found = find_samples(samples, by, every, reading, remarks)
+        named = find_reference(reference, found)
+        # Too many pairs are refused now, before any cell is read.
+        choose_pairs(found, found.large_enough, named)
+        dataset, usable = read_usable(found)
+    pairs, members = choose_pairs(found, usable, named)
+    if members and not named and members[0] > 0:
+        remarks.note("later_reference", period=quote(found.names[members[0]]))
+
+    task = Task(
+        options,
+        entropy,
+        comparisons=len(pairs),
+        has_reference=bool(members),
+        seeks_copies=bool(members) and not found.are_periods,
+    )
+    work = Work(dataset, usable, members, task, progress)
+    sizes = [table.length for table in found.tables]
+    for index, used in zip(usable, dataset.rows, strict=True):
+        sizes[index] = len(used)
+    outcomes = dict(zip(pairs, work.run(measure, pairs), strict=True))
+    rows = make_rows(found.labels, sizes, members, outcomes)
+    _check_any_compared(rows)
+    return Comparisons(_overview(found, sizes, rows, work, remarks), work)
+
+
+def _checked_options(
+    functional: str | PosteriorFunction,
+    functionals: Iterable[str | PosteriorFunction] | None,
+    method: str,
+    n_jobs: int | None,
+) -> _Options:
+    """The functional that is shown comes first. H² is always there, as the verdicts go by it."""
+    if n_jobs is None:
+        _, n_jobs = get_active_backend()
+    options = _Options.checked(functionals, method=method, n_jobs=n_jobs)
+    by_name: dict[str, Functional] = {}
+    for each in resolve(functional), NAMED["hellinger2"], *options.functionals:
+        by_name.setdefault(each.name, each)
+    return replace(options, functionals=list(by_name.values()))
+
+
+class _RefusedError(InputError):
+    """A refusal that came back from a worker."""
+
+    def __init__(self, sentence: Sentence) -> None:
+        super().__init__(sentence.text)
+        self._for_command = sentence.for_command
+
+    def for_command(self) -> str:
+        return self._for_command
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
+
+
+def _check_any_compared(rows: Sequence[Row]) -> None:
+    """If every comparison was refused, the cause is in the options, and is raised."""
+    if all(row.outcome is None for row in rows):
+        refusal = next(row.refusal for row in rows if row.refusal)
+        raise _RefusedError(refusal)
+
+
+def _overview(
+    samples: Samples, sizes: list[int], rows: list[Row], work: Work, remarks: Remarks
+) -> Overview:
+    dataset, shown = work.dataset, work.task.options.functionals[0]
+    null, shifted = (shown.null_mean + change for change in (0, effect_of_shift(shown, 1.0)))
+    return Overview(
+        functional=shown.name,
+        labels=tuple(samples.labels),
+        sizes=tuple(sizes),
+        reference=tuple(samples.labels[index] for index in work.reference),
+        are_periods=samples.are_periods,
+        rows=tuple(rows),
+        lower_is_closer=shown.link(shifted) >= shown.link(null),
+        columns=tuple(describe_columns(dataset.columns, dataset.columns_left_out)),
+        given=tuple(dataset.given),
+        columns_left_out=dataset.columns_left_out,
+        warnings=tuple(map(Sentence.of, (*remarks.warnings, *dataset.warnings))),
+        notes=tuple(map(Sentence.of, (*remarks.notes, *dataset.notes))),
+    )

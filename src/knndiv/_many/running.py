@@ -1,0 +1,153 @@
+"""Run the comparisons through joblib, and keep only a small outcome of each."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from joblib import Parallel, cpu_count, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
+
+from knndiv._data.dataset import Dataset
+from knndiv._data.guards.giveaways import without_overlap
+from knndiv._data.pool import pool_rows
+from knndiv._errors import InputError
+from knndiv._fitting import Streams
+from knndiv._many.alarms import finer_p_value
+from knndiv._many.copies import NOTABLE_SHARE, share_of_near_copies
+from knndiv._many.difference import reference_influence
+from knndiv._many.model import LEVEL, Outcome, Pair, Sentence
+from knndiv._messages import Remark
+from knndiv._report.findings import Findings, in_flag_terms
+from knndiv._report.progress import progress_bar
+from knndiv._text import listing
+from knndiv._threads import one_thread
+from knndiv.api import _compare_dataset, _Options
+from knndiv.results import Comparison
+
+# Small fits hold Python's lock, so only processes run them side by side. But a process takes
+# seconds to start, which fewer comparisons than this do not repay.
+FEWEST_FOR_PROCESSES = 6
+_LEADING_COLUMNS = 5
+_GUARDS_OF_COPIES = ("leak", "shared_rows")
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Task:
+    """What every comparison of a table shares, but for the data. It is sent to each worker."""
+
+    options: _Options  # its first functional is the one that is shown
+    entropy: int
+    comparisons: int
+    has_reference: bool
+    seeks_copies: bool
+
+    def compare(self, dataset: Dataset) -> Comparison:
+        """Each pair has the same seed, so its digits do not depend on the other samples."""
+        with one_thread():
+            return _compare_dataset(dataset, self.options, Streams.of(self.entropy))
+
+
+@dataclass(frozen=True)
+class Work:
+    """The data and the options of a table, from which any of its comparisons can be made again."""
+
+    dataset: Dataset
+    usable: Sequence[int]  # the position, among all samples, of each sample of the dataset
+    reference: Sequence[int]  # among all samples too
+    task: Task
+    progress: bool
+
+    def dataset_of(self, pair: Pair) -> Dataset:
+        others = [self.usable.index(each) for each in pair.others]
+        dataset = self.dataset.pair(others, self.usable.index(pair.sample))
+        if len(others) > 1:
+            is_rest = pair.sample in self.reference
+            name = "the rest of the reference" if is_rest else "the reference"
+            dataset = replace(dataset, names=(name, dataset.names[1]))
+        # What was said of reading the tables is said once, for all of them.
+        return replace(dataset, notes=(), warnings=())
+
+    def run(self, job: Callable[[Dataset, Task], _Result], pairs: Sequence[Pair]) -> list[_Result]:
+        """Call `job` for each pair, on the caller's joblib backend if there is one."""
+        if not pairs:
+            return []
+        n_jobs = self.task.options.n_jobs
+        cores = effective_n_jobs(n_jobs)
+        threads = max(min(cores, cpu_count()) // len(pairs), 1)
+        task = replace(self.task, options=replace(self.task.options, n_jobs=threads))
+        prefer = "processes" if len(pairs) >= FEWEST_FOR_PROCESSES else "threads"
+        # joblib takes the pairs a few at a time, so few of them are in memory at once.
+        calls = (delayed(job)(self.dataset_of(pair), task) for pair in pairs)
+        results = []
+        with progress_bar(self.progress) as advance:
+            for result in _in_parallel(calls, min(cores, len(pairs)), prefer):
+                results.append(result)
+                if advance:
+                    advance(1 / len(pairs))
+        return results
+
+
+def _in_parallel(calls: Iterator[Any], n_jobs: int, prefer: str) -> Iterator[Any]:
+    """The results in order, and one by one if the backend can hand them over that way."""
+    backend, _ = get_active_backend(prefer=prefer)
+    return_as = "generator" if backend.supports_return_generator else "list"
+    # Without `max_nbytes`, large columns would reach the workers through temporary files.
+    parallel = Parallel(n_jobs, prefer=prefer, return_as=return_as, batch_size=1, max_nbytes=None)
+    return iter(parallel(calls))
+
+
+def measure(dataset: Dataset, task: Task) -> Outcome | Sentence:
+    """Compare one pair. If it is refused, return the reason, so that the others go on."""
+    try:
+        comparison = task.compare(dataset)
+    except InputError as error:
+        return Sentence(str(error), error.for_command())
+    except ValueError as error:
+        return Sentence(str(error), in_flag_terms(str(error)))
+    with one_thread():
+        return _outcome(comparison, task)
+
+
+def _outcome(comparison: Comparison, task: Task) -> Outcome:
+    findings, kept = Findings.of(comparison), comparison._fit
+    assert kept is not None
+    dataset = findings.dataset
+    pool = kept.fit.pool if kept.fit else pool_rows(dataset)
+    copies_rng, test_rng = np.random.default_rng([task.entropy, 1]).spawn(2)
+
+    warnings = [*_giveaways(dataset), *comparison.warnings]
+    near_copies = None
+    if task.seeks_copies:
+        near_copies = share_of_near_copies(pool, dataset.labels, copies_rng)
+        if near_copies >= NOTABLE_SHARE:
+            # One sentence and one share will do.
+            others = [w for w in warnings if getattr(w, "code", None) not in _GUARDS_OF_COPIES]
+            warnings = [Remark("copies", share=near_copies), *others]
+    influence = None
+    if task.has_reference and findings.log_ratios is not None:
+        shown = task.options.functionals[0]
+        estimate = comparison.estimates[shown.name]
+        influence = reference_influence(dataset, findings.log_ratios, shown, estimate)
+    columns = []
+    if comparison.p_value < LEVEL:
+        columns = [role.name for role in findings.account.roles if role.importance > 0]
+    return Outcome(
+        comparison.estimates,
+        finer_p_value(comparison.p_value, pool, task.comparisons, test_rng),
+        columns=tuple(columns[:_LEADING_COLUMNS]),
+        warnings=tuple(map(Sentence.of, warnings)),
+        near_copies=near_copies,
+        influence=influence,
+    )
+
+
+def _giveaways(dataset: Dataset) -> list[Remark]:
+    """Reading warns of a column that sets all samples apart. This finds those of one pair."""
+    if not dataset.schema.is_named:
+        return []
+    parts = [np.flatnonzero(dataset.labels == label) for label in (0, 1)]
+    titles = dict.fromkeys(column.title() for column in without_overlap(dataset.columns, parts))
+    return [Remark("no_overlap", columns=listing(titles))] if titles else []
