@@ -54,6 +54,7 @@ information:
 
 real_rows:
   estimates: { problems: [Computers_linear], sample_sizes: [400], trials: 1 }
+  expert: null
   oracle: { problems: [Computers_linear], sample_sizes: [400], trials: 20 }
 
 power:

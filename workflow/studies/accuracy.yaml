@@ -12,7 +12,7 @@ accuracy:
     contenders: [auto, paper, plugin, boosted, divergence, infomeasure,
                  bernstein, mst, ensemble_plugin, gaussian]
     trials: 8
-    batch_size: 20
+    batch_size: 4
   ablation:
     families: *every_family
     contenders: [ablation]

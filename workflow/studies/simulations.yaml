@@ -3,8 +3,13 @@
 # The names are those in the two files catalogue.py of src/knndiv/experiments/.
 real_rows:
   estimates:
-    contenders: [auto, expert_stack]
+    contenders: [auto]
     sample_sizes: &rows [400, 3000]
+    trials: 2
+    batch_size: 20
+  expert:
+    contenders: [expert_stack]
+    sample_sizes: *rows
     trials: 1
     batch_size: 20
   oracle: # it is cheap, so its RMSE comes from many more trials
