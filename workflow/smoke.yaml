@@ -54,8 +54,11 @@ information:
 
 real_rows:
   estimates: { problems: [Computers_linear], sample_sizes: [400], trials: 1 }
-  expert: null
+  expert: { problems: [Computers_linear], sample_sizes: [400] }
   oracle: { problems: [Computers_linear], sample_sizes: [400], trials: 20 }
+
+new_rows:
+  ratios: { problems: [checker], contenders: [boosted_ratio, ulsif] }
 
 power:
   tests: { problems: [wider_cluster], contenders: [permutation_test], trials: 4 }

@@ -1,3 +1,14 @@
+# Each is a target, and a function in _studies/simulations.py that makes its table.
+SIMULATIONS = [
+    "real_rows",
+    "new_rows",
+    "power",
+    "calibration",
+    "explanation",
+    "guards",
+]
+
+
 rule simulation_table:
     """The one table of a smaller study of the library."""
     input:
@@ -8,7 +19,7 @@ rule simulation_table:
     log:
         "logs/{study}_table.log",
     wildcard_constraints:
-        study="real_rows|power|calibration|explanation|guards",
+        study="|".join(SIMULATIONS),
     localrule: True
     conda:
         ENVIRONMENT
@@ -16,36 +27,12 @@ rule simulation_table:
         "../scripts/simulation_table.py"
 
 
-rule real_rows:
-    input:
-        run_files(entries("real_rows")),
-        "results/benchmarks/real_rows.csv",
-    localrule: True
+for simulation in SIMULATIONS:
 
-
-rule power:
-    input:
-        run_files(entries("power")),
-        "results/benchmarks/power.csv",
-    localrule: True
-
-
-rule calibration:
-    input:
-        run_files(entries("calibration")),
-        "results/benchmarks/calibration.csv",
-    localrule: True
-
-
-rule explanation:
-    input:
-        run_files(entries("explanation")),
-        "results/benchmarks/explanation.csv",
-    localrule: True
-
-
-rule guards:
-    input:
-        run_files(entries("guards")),
-        "results/benchmarks/guards.csv",
-    localrule: True
+    rule:
+        name:
+            simulation
+        input:
+            run_files(entries(simulation)),
+            f"results/benchmarks/{simulation}.csv",
+        localrule: True

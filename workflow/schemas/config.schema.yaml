@@ -292,6 +292,7 @@ properties:
         groups: { description: a list of groups of problems, <<: *set, items: { type: string } }
         contenders: *names
   calibration: *simulation
+  new_rows: *simulation
   real_rows:
     <<: *study
     additionalProperties: { <<: *simulation_entry, required: [contenders, sample_sizes] }

@@ -1,4 +1,4 @@
-# Five studies of the library, each a target. An entry that lists no `problems` runs all of its
+# Smaller studies of the library, each a target. An entry that lists no `problems` runs all of its
 # study's, or those of its `groups`.
 # The names are those in the two files catalogue.py of src/knndiv/experiments/.
 real_rows:
@@ -17,6 +17,11 @@ real_rows:
     sample_sizes: *rows
     trials: 100
     batch_size: 100
+
+new_rows:
+  ratios:
+    contenders: [density_ratio, boosted_ratio, ulsif]
+    trials: 1
 
 power:
   tests:

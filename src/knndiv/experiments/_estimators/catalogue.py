@@ -68,6 +68,8 @@ PEERS = {
     "hyppo_energy": Entry(
         f"{HERE}.tests:hyppo", {"test": "Energy"}, (*LEARNING, "hyppo"), (0.1, 0)
     ),
+    "boosted_ratio": Entry(f"{HERE}.ratios:calibrated_boosting"),
+    "ulsif": Entry(f"{HERE}.ratios:ulsif", packages=(*LEARNING, "densratio")),
     "information_peers": Entry(f"{HERE}.information:peers", seconds=(1.0, 0.7)),
 }
 DEFAULT = Entry(f"{HERE}.default:default", packages=OWN, seconds=(3.0, 1.5))
@@ -75,6 +77,7 @@ DEFAULT = Entry(f"{HERE}.default:default", packages=OWN, seconds=(3.0, 1.5))
 LIBRARY = {
     "auto": DEFAULT,
     "ablation": Entry(f"{HERE}.ablation:ablation", packages=OWN, seconds=(9.0, 0.0)),
+    "density_ratio": Entry(f"{HERE}.ratios:density_ratio", packages=OWN, seconds=(3.0, 0.0)),
     "auto_information": Entry(f"{HERE}.information:ours", packages=OWN, seconds=(3.0, 1.5)),
     "permutation_test": Entry(f"{HERE}.tests:permutation_test", packages=OWN, seconds=(0.3, 0)),
     "input_warnings": Entry(f"{HERE}.guards:input_warnings", packages=OWN, seconds=(0.02, 0)),

@@ -44,6 +44,14 @@ def real_rows(files: Any) -> pd.DataFrame:
     return lines.reindex(columns=columns)
 
 
+def new_rows(files: Any) -> pd.DataFrame:
+    """A line for each family, with each fit's error in the log ratio on new or held-out rows."""
+    cells = pd.concat(summary for _, summary in stored.summaries(files))
+    cells["fit"] = cells["estimator"] + " on " + cells["quantity"]
+    errors = cells.pivot_table("mean", ["scenario", "trials"], "fit", sort=False)
+    return errors.reset_index().rename(columns={"scenario": "family"})
+
+
 def power(files: Any) -> pd.DataFrame:
     """A line for each problem, and a column for each test."""
     cells = pd.concat(_with_titles(run, summary) for run, summary in stored.summaries(files))

@@ -23,6 +23,7 @@ LISTING_DEFAULTS: dict[str, dict[str, Any]] = {
     "accuracy": {"sample_sizes": [4000]},
     "information": {"contenders": ["auto_information", "information_peers"]},
     "real_rows": {},
+    "new_rows": {"sample_sizes": [0]},
     "power": {"sample_sizes": [0]},
     "calibration": {"sample_sizes": [0]},
     "explanation": {"sample_sizes": [0], "contenders": ["explain"]},
