@@ -6,6 +6,7 @@ learn, and can give far smaller p-values than any number of permutations.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -36,10 +37,15 @@ def two_sample_p_value(pool: Pool, fit: CrossFit | None, rng: np.random.Generato
         bound = held_out_p_value(ratios, pool.labels, fit.folds)
     else:
         bound = clustered_p_value(ratios, pool, fit.folds)
+    return with_bound(bound, lambda: _label_free_p_value(pool, rng))
+
+
+def with_bound(bound: float, label_free_p_value: Callable[[], float]) -> float:
+    """Combine the learners' bound with a test by relabelling, which is run only if it may count."""
     # No permutation could improve on a bound this small.
     if (p_value := combine_p_values(1, bound)) <= combine_p_values(1 / (MOST_PERMUTATIONS + 1), 1):
         return p_value
-    return combine_p_values(_label_free_p_value(pool, rng), bound)
+    return combine_p_values(label_free_p_value(), bound)
 
 
 def combine_p_values(permutation: float, held_out: float) -> float:
