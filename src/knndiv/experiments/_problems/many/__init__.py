@@ -1,0 +1,1 @@
+"""Tables of many samples, for the study of `compare_many`."""
