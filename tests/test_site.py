@@ -58,7 +58,9 @@ def is_ours(member):
 
 
 def arguments_of(value):
-    if isinstance(value, property) or getattr(value, "_is_protocol", False):
+    is_protocol = getattr(value, "_is_protocol", False)
+    # Users call none of these: a `Comparisons` is made by `compare_many` alone.
+    if isinstance(value, property) or is_protocol or value is knndiv.Comparisons:
         return []
     names = inspect.signature(value).parameters
     return [name for name in names if name != "self" and not name.startswith("_")]

@@ -12,6 +12,8 @@ from typing import Any, Protocol
 from sphinx.application import Sphinx
 
 MARKER = re.compile(r"^<!-- reference: (?P<module>[\w.]+) -->$", re.MULTILINE)
+# Only the library makes these, from parts that are not public.
+RESULTS_ONLY = {"knndiv.Comparisons"}
 
 
 def public_objects(module: ModuleType) -> dict[str, Any]:
@@ -56,7 +58,7 @@ def tidy_signature(
     """Leave out of a class's signature what no user passes. None keeps the signature as it is."""
     if kind != "class" or signature is None:
         return None
-    if Protocol in value.__bases__:
+    if name in RESULTS_ONLY or Protocol in value.__bases__:
         return "", None
     if ", _" in signature:
         # A dataclass takes its private fields as arguments too. They come last.
