@@ -9,7 +9,7 @@ READY := .venv/.installed
 SNAKEMAKE := $(BIN)/python workflow/progress.py logs/snakemake.log \
 	$(BIN)/python -m snakemake --cores $(CORES)
 STUDIES := claims rate averaging dimension rivals tuning sweeps accuracy information \
-	real_rows new_rows power calibration explanation guards
+	real_rows new_rows power calibration explanation guards many
 
 .PHONY: figures $(STUDIES) report docs site test test-pipeline test-site coverage \
 	test-cluster test-conda test-versions lint benchmark lock
@@ -81,6 +81,7 @@ benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/estimator.py
 	$(BIN)/python benchmarks/large_file.py
 	$(BIN)/python benchmarks/mixed_table.py
+	$(BIN)/python benchmarks/many.py
 
 lock:  ## after a change to pyproject.toml; needs uv
 	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
