@@ -29,17 +29,15 @@ class Comparisons:
     def table(self) -> pd.DataFrame:
         """A row for each comparison, and for each sample that could not be compared.
 
-        | Column | Meaning |
-        |---|---|
-        | `sample`, `other` | `other` is the first sample, f0. If it is pooled, it is a tuple. |
-        | `value`, `ci_low`, `ci_high` | The functional, and its own 95% interval. |
-        | `p_value` | For the hypothesis that these two are the same. |
-        | `adjusted_p_value` | The same, corrected for all comparisons by Holm's method. |
-        | `columns` | Up to five that carry the difference, the most important first. |
-        | `status` | The verdict, such as "differs", or why there is none, such as "no rows". |
-        | `rows` | The number of rows of `sample`. |
-        | `near_copies` | The share of those that copy the reference. Not for periods or pairs. |
-        | `warnings` | Sentences that say why to distrust this comparison. |
+        - `sample`, `other`: `other` is the first sample, f0. If it is pooled, it is a tuple.
+        - `value`, `ci_low`, `ci_high`: The functional, and its own 95% interval.
+        - `p_value`: For the hypothesis that these two are the same.
+        - `adjusted_p_value`: The same, corrected for all comparisons by Holm's method.
+        - `columns`: Up to five that carry the difference, the most important first.
+        - `status`: The verdict, such as "differs", or why there is none, such as "no rows".
+        - `rows`: The number of rows of `sample`.
+        - `near_copies`: The share of those that copy the reference. Not for periods or pairs.
+        - `warnings`: Sentences that say why to distrust this comparison.
         """
         return pd.DataFrame(row_records(self._overview))
 
