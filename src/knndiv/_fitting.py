@@ -1,6 +1,6 @@
 """From pooled rows to the stacked fit and its p-value, for `compare` and `DensityRatio` alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from numbers import Integral
 from typing import NamedTuple
@@ -68,10 +68,14 @@ def fit_dataset(
     advance: Callable[[float], None] | None = None,
     *,
     p_value: float | None = None,
+    only: Collection[str] | None = None,
 ) -> Fit:
-    """Pool the rows, and fit and test them. With a `p_value`, the test is skipped."""
+    """Pool the rows, and fit and test them. With a `p_value`, the test is skipped.
+
+    `only` names the costly learners to try, if not all.
+    """
     pool = pool_rows(dataset)
-    learners = cross_fit(pool, streams.fit, n_jobs, advance=advance)
+    learners = cross_fit(pool, streams.fit, n_jobs, advance=advance, only=only)
     if p_value is None:
         p_value = two_sample_p_value(pool, learners, streams.test)
     return Fit(dataset, pool, _stack_all(learners, p_value), learners.folds, p_value)

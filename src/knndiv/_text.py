@@ -79,6 +79,13 @@ def listing(items: Iterable[str], most: int = 8) -> str:
     return ", ".join(items[:most]) + rest
 
 
+def join_and(items: Sequence[str], word: str = "and", most: int = 8) -> str:
+    """Join items as a sentence does: "a, b and c"."""
+    if len(items) < 2 or len(items) > most:
+        return listing(items, most)
+    return f"{', '.join(items[:-1])} {word} {items[-1]}"
+
+
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 

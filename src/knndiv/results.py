@@ -1,7 +1,7 @@
 """What `estimate` and `compare` return."""
 
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
+from knndiv._explain.account import KeptFit
 from knndiv._files import write_text
 from knndiv._fitting import Fit
 from knndiv._report.as_html import format_page
-from knndiv._report.findings import Findings, KeptFit
+from knndiv._report.as_text import format_report
+from knndiv._report.findings import Findings
 from knndiv._report.records import COLUMN_FIELDS, REGION_FIELDS, column_records, region_records
 from knndiv.density_ratio import DensityRatio
 
@@ -99,6 +101,9 @@ class Comparison:
     def explain(self) -> "Explanation":
         """Say in which columns and regions the samples differ. Only the first call takes time.
 
+        It fits again without each leading column, which takes up to three times as long as
+        `compare` did.
+
         >>> import knndiv
         >>> before, after = {"ward": ["a", "b"] * 40}, {"ward": ["a", "b", "c", "c"] * 20}
         >>> knndiv.compare(before, after, rng=0).explain().regions.rule[0]
@@ -110,6 +115,38 @@ class Comparison:
         return Explanation(
             columns=pd.DataFrame(column_records(account), columns=COLUMN_FIELDS),
             regions=pd.DataFrame(region_records(account), columns=REGION_FIELDS),
+        )
+
+    def summary(self) -> str:
+        """Return the report that the command prints, as plain text. It includes the explanation.
+
+        >>> import knndiv
+        >>> result = knndiv.compare(["a"] * 200, ["b"] * 300, names=("May", "June"), rng=0)
+        >>> print(result.summary().splitlines()[0])
+        The samples differ: the difference between 'May' and 'June' is very large.
+        """
+        return format_report(Findings.of(self), is_for_terminal=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the estimates as a table, with a row for each functional.
+
+        Its columns are `functional`, `value`, `standard_error`, and `ci_low` and `ci_high`, the
+        ends of the 95% interval.
+
+        >>> import knndiv
+        >>> result = knndiv.compare(["a", "b"] * 20, ["a", "b"] * 30, functionals=["kl"], rng=0)
+        >>> result.to_frame()[["functional", "ci_low"]]
+          functional  ci_low
+        0         kl     0.0
+        """
+        import pandas as pd
+
+        rows = [
+            (name, each.value, each.standard_error, *each.confidence_interval())
+            for name, each in self.estimates.items()
+        ]
+        return pd.DataFrame(
+            rows, columns=["functional", "value", "standard_error", "ci_low", "ci_high"]
         )
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
@@ -141,10 +178,8 @@ class Comparison:
         entropy: int = 0,
         n_jobs: int = 1,
     ) -> None:
-        """Hold on to what `explain` needs: the rows' design, but not their encoded values."""
-        empty = np.empty((len(pool.labels), 0))
-        design = replace(pool, values=empty, scores=empty, levels=empty, encoder=None)
-        vars(self)["_fit"] = KeptFit(dataset, design, seed, fit, entropy, n_jobs)
+        """Hold on to what `explain` needs."""
+        vars(self)["_fit"] = KeptFit(dataset, seed, fit, entropy, n_jobs)
         vars(self)["_ratio"] = ratio
         if ratios is not None:
             sides = [np.full(size, np.nan, _STORED) for size in dataset.input_sizes]
@@ -166,9 +201,11 @@ class Explanation:
 
     Attributes:
         columns: A row for each column, the most important first. `alone` is the hellinger2 of the
-            `column` on its own, and `loss` what the joint hellinger2 loses without it and its
-            `copies`. `importance` is the larger of those two that stands clear of chance. A vector,
-            record or text has one row: its `alone` and `kind` are those of its most different part.
+            `column` on its own, and `loss` what the joint hellinger2 loses without it.
+            `importance` is the larger of those two that stands clear of chance. `loss_measured` is
+            True if the loss comes from a fit without the column; otherwise it is a rough upper
+            bound, and `loss_low` is 0. `copies` names columns that can stand in for this one. A
+            vector, record or text has one row, with the `kind` of its most different part.
         regions: A short `rule` in each row, with the shares of the samples that meet it, `share0`
             and `share1`. Empty if none is found.
     """

@@ -1,25 +1,51 @@
-"""Where two samples differ: the columns in order of importance, and the regions."""
+"""Where two samples differ: the columns in order of importance, their relations, and regions."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from knndiv._data.dataset import Column, Dataset
-from knndiv._data.pool import Pool
-from knndiv._explain.losses import Loss, measure_losses
+from knndiv._data.dataset import Dataset
+from knndiv._estimate import Estimate
+from knndiv._explain.copies import find_copies
+from knndiv._explain.fits import FitSummary, refit
+from knndiv._explain.losses import Loss, bounded_loss, measured_loss, whole_loss
 from knndiv._explain.ranking import SIGNIFICANCE, Difference, rank_columns
 from knndiv._explain.regions import Region, find_regions
+from knndiv._explain.relations import Relation, find_relations
+from knndiv._explain.reliance import Reliance, measure_reliance
 from knndiv._explain.rows import Rows
 from knndiv._explain.slots import to_slots
+from knndiv._fitting import Fit, Streams, fit_dataset
 from knndiv._threads import one_thread
+
+LEADING = 3  # columns, whose losses are measured
+# One more refit is made if a column comes to lead by then, and may have more than this loss.
+NOTABLE_LOSS = 0.05
+# A loss that is known to be below both of these is not worth a refit.
+SMALL_LOSS, SMALL_SHARE = 0.02, 0.1
+MOST_PARTNERS = 8
+
+
+@dataclass(frozen=True)
+class KeptFit:
+    """What a result holds on to, so that it can be explained."""
+
+    dataset: Dataset
+    seed: int
+    fit: Fit | None = None  # None for a method that has no log ratio
+    entropy: int = 0  # of the comparison's streams, so that a refit draws as `compare` would
+    n_jobs: int = 1
+    accounts: dict[bool, "Account"] = field(default_factory=dict)  # with refits, and without
 
 
 @dataclass(frozen=True)
 class Role:
-    """What one input column does. If it has parts, `alone` is that of the most different one."""
+    """What one input column does. If it has parts, `alone.column` is the most different one."""
 
     alone: Difference
     loss: Loss
-    copies: tuple[str, ...]
-    partners: tuple[Column, ...]  # if it differs mostly in its relation to these
+    reliance: Reliance
+    copies: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -28,50 +54,140 @@ class Role:
     @property
     def importance(self) -> float:
         """The larger of the two measures, as far as they stand clear of chance."""
-        return max(
-            self.alone.hellinger2 * self.alone.beyond_chance, self.loss.value * (self.loss.low > 0)
-        )
+        alone = self.alone.hellinger2 if self.alone.beyond_chance else 0.0
+        return max(alone, self.loss.value if self.loss.low > 0 else 0.0)
+
+    @property
+    def promise(self) -> float:
+        """What the importance may turn out to be, once the loss has been measured."""
+        if self.loss.is_measured or not self.reliance.is_clear:
+            return self.importance
+        return max(self.importance, self.reliance.fall)
 
 
-@dataclass(frozen=True)
 class Account:
-    roles: list[Role]  # the most important first
-    regions: list[Region]
-    modelled: float  # the hellinger2 that the model behind the losses sees
+    """The explanation of one comparison. Each part is worked out when it is first asked for."""
+
+    def __init__(self, kept: KeptFit, p_value: float, total: Estimate | None, refits: bool) -> None:
+        """`p_value` and `total` are the test and any hellinger2 of all columns together.
+
+        Without `refits`, every loss is only bounded.
+        """
+        self._kept, self._p_value, self._refits = kept, p_value, refits
+        with one_thread():
+            # The paper's methods have no ratio to explain, so the default one is fitted.
+            self._fit = kept.fit or fit_dataset(kept.dataset, Streams.of(kept.entropy), kept.n_jobs)
+            self._whole = FitSummary.of(self._fit)
+        if kept.fit and total:
+            self._whole = replace(self._whole, hellinger2=total)
+        self.dataset, self._rows = self._fit.dataset, Rows(self._fit.pool, kept.seed)
+        # By name, so that the order of the columns cannot break a tie.
+        self._columns = sorted(self.dataset.columns, key=lambda column: column.name)
+
+    @property
+    def total(self) -> Estimate:
+        """The hellinger2 that the losses are parts of."""
+        return self._whole.hellinger2
+
+    @cached_property
+    def roles(self) -> list[Role]:
+        """One for each input column that is not given, the most important first."""
+        roles = {
+            name: Role(self._alone[name], bounded_loss(reliance, self.total, self._rows), reliance)
+            for name, reliance in self._reliance.items()
+            if name not in self.dataset.given
+        }
+        if len(roles) == 1:
+            (only,) = roles.values()
+            alone = only.alone.measured(self.total, self._p_value)
+            return [replace(only, alone=alone, loss=whole_loss(self.total))]
+        if not self._refits:
+            return sorted(roles.values(), key=lambda role: (-role.promise, _order(role)))
+        with one_thread():
+            self._measure_losses(roles)
+            self._measure_parts_together(roles)
+            ranked = sorted(roles.values(), key=_order)
+            shown = [role.alone.column for role in ranked if role.importance]
+            copies = find_copies(shown, self._columns, self._rows)
+        return [replace(role, copies=copies.get(role.name, ())) for role in ranked]
+
+    @cached_property
+    def relations(self) -> list[Relation]:
+        """How leading columns differ at the same values of others, the plainest first."""
+        outcomes = [
+            (role.alone.column, role.loss.value)
+            for role in self.roles[:LEADING]
+            if role.loss.low > 0 or (role.reliance.is_clear and not role.loss.is_measured)
+        ]
+        names = sorted(self._alone, key=lambda name: -self._reliance[name].use)[:MOST_PARTNERS]
+        partners = [self._alone[name].column for name in names]
+        with one_thread():
+            return find_relations(outcomes, partners, self._rows)
+
+    @cached_property
+    def regions(self) -> list[Region]:
+        with one_thread():
+            table = [to_slots(column, self._rows) for column in self._columns]
+            return find_regions(table, self._rows, is_expected=self._p_value < SIGNIFICANCE)
+
+    @cached_property
+    def _alone(self) -> dict[str, Difference]:
+        """For each input column its most different part, the most different column first."""
+        by_name: dict[str, Difference] = {}
+        with one_thread():
+            for each in rank_columns(self._columns, self._rows, self._p_value):
+                by_name.setdefault(each.column.input_name, each)
+        return by_name
+
+    @cached_property
+    def _reliance(self) -> dict[str, Reliance]:
+        names = sorted(self._alone, key=lambda name: not self._alone[name].beyond_chance)
+        with one_thread():
+            return measure_reliance(self._fit, self._rows, names, self.total.value)
+
+    def _measure_losses(self, roles: dict[str, Role]) -> None:
+        """Refit without each leading column, and put what is learned into `roles`.
+
+        The first refit tries every learner, and the others are lean.
+        """
+        learners = set(self._whole.learners)
+        for count in range(LEADING + 1):
+            leading = sorted(roles.values(), key=_order)[:LEADING]
+            if count < LEADING:
+                leading = sorted(roles.values(), key=lambda role: -role.promise)[:LEADING] + leading
+            else:
+                leading = [role for role in leading if role.loss.value > NOTABLE_LOSS]
+            waiting = [role for role in leading if self._needs_refit(role)]
+            if not waiting:
+                return
+            name = waiting[0].name
+            without = self._refit(self.dataset.without([name]), learners if count else None)
+            learners |= without.learners
+            roles[name] = replace(roles[name], loss=measured_loss(self._whole, without, self._rows))
+            if len(roles) == 2:
+                # The fit without one of two columns is that of the other alone.
+                (other,) = roles.keys() - {name}
+                alone = roles[other].alone.measured(without.hellinger2)
+                roles[other] = replace(roles[other], alone=alone)
+
+    def _measure_parts_together(self, roles: dict[str, Role]) -> None:
+        """No histogram shows how much a whole vector or text differs, so it is fitted."""
+        for role in sorted(roles.values(), key=_order)[:LEADING]:
+            if role.alone.column.whole and role.promise:
+                own = self.dataset.select([role.name, *self.dataset.given])
+                alone = role.alone.measured(self._refit(own, self._whole.learners).hellinger2)
+                roles[role.name] = replace(role, alone=alone)
+
+    def _needs_refit(self, role: Role) -> bool:
+        small = min(SMALL_LOSS, SMALL_SHARE * self.total.value)
+        least = max(small, 2 * role.reliance.error)
+        return not role.loss.is_measured and role.loss.value > least
+
+    def _refit(self, dataset: Dataset, learners: Collection[str] | None) -> FitSummary:
+        return refit(dataset, self._kept.entropy, self._kept.n_jobs, learners)
 
 
-def give_account(dataset: Dataset, pool: Pool, p_value: float, total: float, seed: int) -> Account:
-    """`p_value` and `total` are the test and the hellinger2 of all columns together."""
-    rows = Rows(pool, seed)
-    # By name, so that the order of the columns cannot break a tie.
-    columns = sorted(dataset.columns, key=lambda column: column.name)
-    with one_thread():
-        alone = {each.column.name: each for each in rank_columns(columns, rows, p_value)}
-        table = [to_slots(column, rows) for column in columns]
-        losses, modelled = measure_losses(table, rows, total)
-        regions = find_regions(table, rows, is_expected=p_value < SIGNIFICANCE)
-    if len(columns) == 1:
-        (only,) = alone.values()
-        losses, modelled = [Loss(only.hellinger2, only.low, only.high)], only.hellinger2
-    roles = [
-        Role(
-            alone[column.name],
-            loss,
-            tuple(columns[j].input_name for j in loss.copies),
-            tuple(columns[j] for j in loss.partners if loss.low > alone[column.name].hellinger2),
-        )
-        for column, loss in zip(columns, losses, strict=True)
-    ]
-    # What could be chance goes by the weight of its evidence, as many levels make a value noisy.
-    roles.sort(
-        key=lambda r: (
-            -r.importance,
-            -r.loss.value / r.loss.high - r.alone.hellinger2 / r.alone.high,
-        )
-    )
-    by_name: dict[str, Role] = {}
-    for role in roles:
-        kept = by_name.setdefault(role.name, role)
-        if role.alone.hellinger2 > kept.alone.hellinger2:
-            by_name[role.name] = role
-    return Account(list(by_name.values()), regions, modelled)
+def _order(role: Role) -> tuple[float, float, float]:
+    """What could be chance goes by its weight of evidence, as many levels make a value noisy."""
+    evidence = role.loss.value / (role.loss.high or 1) + role.alone.hellinger2 / role.alone.high
+    return -role.importance, -role.promise, -evidence

@@ -11,13 +11,13 @@ from knndiv._data.folds import deal_folds, may_train
 from knndiv._data.pool import Pool
 from knndiv._inference.linking import stratified_mean
 
-FOLDS = 30  # so that they make halves and thirds, which each still have several
+FOLDS = 30  # so that each half of the rows still has several
 MOST_TRAINING_ROWS = 6000  # of each sample; this bounds the cost
 
 
 class Rows:
     def __init__(self, pool: Pool, seed: int) -> None:
-        self.pool, self.weights = pool, pool.weights
+        self.pool, self.weights, self.seed = pool, pool.weights, seed
         self.labels = 1 - pool.labels if pool.swapped else pool.labels
         self.sizes = np.bincount(self.labels, self.weights)
         self.shares = self.weights / self.sizes[self.labels]
@@ -35,6 +35,11 @@ class Rows:
         sides = [allowed[self.labels[allowed] == y][:MOST_TRAINING_ROWS] for y in (0, 1)]
         train = np.concatenate(sides) if all(map(len, sides)) else allowed[:0]
         return train, np.flatnonzero(is_test)
+
+    def some(self, most: int) -> np.ndarray:
+        """At most so many random rows of each sample."""
+        labels = self.labels[self._shuffled]
+        return np.concatenate([self._shuffled[labels == label][:most] for label in (0, 1)])
 
     def mean(
         self, terms: np.ndarray, rows: np.ndarray | slice = slice(None)

@@ -58,7 +58,7 @@ def to_slots(column: Column, rows: Rows) -> Slots:
         edges, slots = distinct[common], np.full(len(distinct), len(common))
         slots[common] = np.arange(len(common))
     else:
-        edges = _cuts(distinct, masses, column.kind == "date")
+        edges = round_cuts(distinct, masses, column.kind == "date")
         slots = np.searchsorted(edges, distinct)
     slots[is_gap] = len(edges) + 1
     codes = slots.astype(np.uint8)[index]
@@ -68,7 +68,8 @@ def to_slots(column: Column, rows: Rows) -> Slots:
     return Slots(column, codes, edges, np.bincount(slots, masses, len(edges) + 2), bins)
 
 
-def _cuts(distinct: np.ndarray, masses: np.ndarray, is_date: bool) -> np.ndarray:
+def round_cuts(distinct: np.ndarray, masses: np.ndarray, is_date: bool) -> np.ndarray:
+    """A few dozen short numbers that part the `distinct` values, which have these `masses`."""
     values, masses = distinct[np.isfinite(distinct)], masses[np.isfinite(distinct)]
     places = np.arange(len(values) - 1)
     if len(places) > CUTS:

@@ -4,7 +4,7 @@ import json
 import math
 
 from knndiv._estimate import Estimate
-from knndiv._report.findings import Findings
+from knndiv._report.findings import Findings, Result
 from knndiv._report.records import column_records, region_records
 from knndiv._report.wording import input_names
 
@@ -38,6 +38,7 @@ def format_json(findings: Findings) -> str:
         "rows_in_neither_sample": findings.source.rows_in_neither,
         "effective_sizes": comparison.effective_sizes,
         "gaps": comparison.gaps and estimate_fields(comparison.gaps),
+        "given": _given_fields(comparison),
         "column_importance": column_records(findings.account),
         "regions": region_records(findings.account),
     }
@@ -51,6 +52,16 @@ def estimate_fields(estimate: Estimate) -> dict[str, float | None]:
         "standard_error": _finite(estimate.standard_error),
         "ci_low": _finite(low),
         "ci_high": _finite(high),
+    }
+
+
+def _given_fields(comparison: Result) -> dict[str, object] | None:
+    if comparison.given is None:
+        return None
+    return {
+        "columns": comparison.given_columns,
+        "hellinger2": estimate_fields(comparison.given),
+        "overlap": comparison.overlap,
     }
 
 

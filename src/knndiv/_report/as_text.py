@@ -8,6 +8,7 @@ from rich.text import Text
 
 from knndiv._report import wording
 from knndiv._report.findings import Findings
+from knndiv._report.sentences import columns, verdict
 from knndiv._report.summaries import Summary
 from knndiv._text import count, shorten, tidy
 
@@ -15,15 +16,14 @@ _COLUMNS_RANKED = 5
 _WIDTH = 100
 
 
-def format_report(findings: Findings) -> str:
-    return render(
-        _samples(findings),
-        _verdict(findings),
-        _estimates(findings),
-        _ranking(findings),
-        *([_regions(findings)] if findings.account.regions else []),
-        _account(findings),
-    )
+def format_report(findings: Findings, is_for_terminal: bool = True) -> str:
+    sections = [_verdict(findings)]
+    if findings.leading_roles:
+        sections.append(_ranking(findings))
+    if findings.account.regions:
+        sections.append(_regions(findings))
+    sections += [_estimates(findings), _account(findings)]
+    return render(*sections, is_for_terminal=is_for_terminal)
 
 
 def render(*sections: RenderableType, is_for_terminal: bool = True) -> str:
@@ -55,50 +55,33 @@ def _table(rows: list[list[str]], header: list[str] | None = None, right: int = 
     return table
 
 
-def _samples(findings: Findings) -> Table:
-    return _table(
-        [
-            [f"Sample {side}", sample.name, wording.rows_used(findings, side)]
-            for side, sample in enumerate(findings.samples)
-        ]
-    )
-
-
 def _verdict(findings: Findings) -> RenderableType:
-    verdict = Text(wording.verdict(findings), style="bold")
-    doubts = [["Warning", doubt] for doubt in findings.doubts]
-    return Group(verdict, entry_table(doubts)) if doubts else verdict
-
-
-def _estimates(findings: Findings) -> Table:
-    rows = [
-        [name, wording.format_estimate(e), wording.format_interval(e), wording.scale_of(name)]
-        for name, e in findings.comparison.estimates.items()
-    ]
-    return _table(rows, ["Measure", "Estimate", "95% interval", "Scale"], right=1)
+    """The answer, with every warning that bears on it."""
+    entries = [["Warning", doubt] for doubt in findings.doubts]
+    for question, sentences in verdict.answers(findings).items():
+        entries.append([question, "\n".join(sentences)])
+    entries += [["Warning", warning] for warning in findings.cautions]
+    return Group(Text(verdict.headline(findings), style="bold"), Text(), entry_table(entries))
 
 
 def _ranking(findings: Findings) -> RenderableType:
-    top = findings.account.roles[:_COLUMNS_RANKED]
+    leading = findings.leading_roles
+    top = leading[:_COLUMNS_RANKED]
     summaries = [Summary(role.alone.column, findings) for role in top]
-    rows = [
-        [
-            shorten(tidy(role.alone.column.name)),
-            wording.format_part(role.alone.hellinger2, role.alone.beyond_chance),
-            wording.format_part(role.loss.value, role.loss.low > 0),
-            *summary.describe_sides(),
-        ]
-        for role, summary in zip(top, summaries, strict=True)
-    ]
-    keys = []
+    rows = [[shorten(tidy(each.column.name)), *each.describe_sides()] for each in summaries]
+    header, keys = ["Column", *findings.labels], []
     if not all(summary.is_summed_up_by_share for summary in summaries):
-        keys.append("Values are median (quartiles).")
-    if any(cell.endswith("~") for row in rows for cell in row[1:3]):
-        keys.append("~ could be chance.")
-    remarks = [Text(each) for each in wording.column_remarks(findings, top)]
-    table = _table(rows, ["Column", "Alone", "Loss", "Sample 0", "Sample 1"])
-    title = Text("Columns that matter most, by hellinger2 alone, and its loss without them:")
-    return Group(title, table, *([Text(" ".join(keys), style="dim")] if keys else []), *remarks)
+        keys.append("A column of numbers shows its median, and the range of its middle half.")
+    if len(findings.account.roles) > 1:
+        header += [columns.ALONE, columns.LOSS]
+        for row, role in zip(rows, top, strict=True):
+            row += [columns.format_alone(role), columns.format_loss(role)]
+        keys.append(columns.column_key(top))
+    keys += columns.column_remarks(findings, top)
+    title = "The columns that matter"
+    if len(leading) > len(top):
+        title = f"The first {len(top)} of {len(leading)} columns that matter"
+    return Group(Text(title, style="bold"), _table(rows, header), Text(" ".join(keys), style="dim"))
 
 
 def _regions(findings: Findings) -> RenderableType:
@@ -106,16 +89,36 @@ def _regions(findings: Findings) -> RenderableType:
         [region.rule, *(" ".join(wording.format_share(share)) for share in region.shares)]
         for region in findings.account.regions
     ]
-    title = Text("Regions where they differ, with the share of each sample (95% interval):")
-    return Group(title, _table(rows, ["Region", "Sample 0", "Sample 1"]))
+    return Group(
+        Text("Kinds of row that are more common in one sample", style="bold"),
+        _table(rows, ["Share of rows (95% range) where", *findings.labels]),
+        Text(wording.REGIONS_KEY, style="dim"),
+    )
+
+
+def _estimates(findings: Findings) -> RenderableType:
+    rows = [
+        [name, wording.format_estimate(e), wording.format_range(e), wording.meaning_of(name)]
+        for name, e in findings.comparison.estimates.items()
+    ]
+    table = _table(rows, ["Measure", "Estimate", "95% range", "What it is"], right=1)
+    warnings = [["Warning", warning] for warning in findings.measure_warnings]
+    return Group(table, entry_table(warnings)) if warnings else table
 
 
 def _account(findings: Findings) -> Table:
+    """What was compared, and what was not."""
+    samples = [
+        f"{wording.sample_heading(sample.name)}: {wording.rows_used(findings, side)}"
+        for side, sample in enumerate(findings.samples)
+    ]
     used = wording.describe_columns(findings.dataset.columns, findings.dataset.columns_left_out)
-    entries = [["Used", f"{count(len(used), 'column')}: {wording.names(used, findings)}"]]
+    entries = [
+        ["Compared", "\n".join(samples)],
+        ["Used", f"{count(len(used), 'column')}: {wording.names(used, findings)}"],
+    ]
     entries += [["Left out", each] for each in wording.left_out(findings)]
-    entries += [["Note", note] for note in findings.notes]
-    return entry_table(entries + [["Warning", warning] for warning in findings.other_warnings])
+    return entry_table(entries + [["Note", note] for note in findings.notes])
 
 
 def entry_table(entries: list[list[str]]) -> Table:

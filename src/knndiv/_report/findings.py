@@ -1,33 +1,23 @@
 """Everything that the report, the JSON, the plot and the page show."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
 from knndiv._data.dataset import Dataset
-from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
-from knndiv._explain.account import Account, give_account
+from knndiv._explain.account import Account, KeptFit, Role
 from knndiv._explain.ranking import SIGNIFICANCE, Difference
-from knndiv._fitting import Fit
 from knndiv._messages import DOUBTS, Remark, Remarks
 from knndiv._messages.tables import DOUBTS_OF_NO_DIFFERENCE
+from knndiv._text import sample_label, sample_names, sample_title
 
-
-@dataclass
-class KeptFit:
-    """What a result holds on to, so that it can be explained."""
-
-    dataset: Dataset
-    pool: Pool
-    seed: int
-    fit: Fit | None = None  # None for a method that has no log ratio
-    entropy: int = 0  # of the streams of that fit
-    n_jobs: int = 1
-    account: Account | None = None  # once it has been asked for
+# These concern some of the further measures only, so they stand beside those.
+_MEASURE_WARNINGS = ("no_upper_limit", "basis_floor")
+_UNEXPECTED_P_VALUE = 0.001  # for a column that contradicts the test of all columns
 
 
 class Result(Protocol):
@@ -48,6 +38,12 @@ class Result(Protocol):
     def effective_sizes(self) -> tuple[float, float] | None: ...
     @property
     def gaps(self) -> Estimate | None: ...
+    @property
+    def given(self) -> Estimate | None: ...
+    @property
+    def given_columns(self) -> tuple[str, ...]: ...
+    @property
+    def overlap(self) -> tuple[float, float] | None: ...
     @property
     def log_ratios(self) -> tuple[np.ndarray, np.ndarray]: ...
 
@@ -77,30 +73,73 @@ class Findings:
     source: Source
     comparison: Result
     dataset: Dataset
+    refits: bool = True  # otherwise the columns' losses are only bounded, which is far quicker
 
     @classmethod
-    def of(cls, comparison: Result, source: Source | None = None) -> Self:
+    def of(cls, comparison: Result, source: Source | None = None, refits: bool = True) -> Self:
         """With no `source`, the samples are the arguments of `compare`."""
         if comparison._fit is None:
             raise ValueError(
                 "A pickled or copied result does not keep the data, so it cannot be explained. "
-                "Run compare again, and keep what its explain() or to_html() returns."
+                "Run compare again, and keep what its explain(), summary() or to_html() returns."
             )
         dataset = comparison._fit.dataset
         first, second = map(np.arange, dataset.input_sizes)
-        source = source or Source(("x0", "x1"), (first, second), is_command=False)
-        return cls(source, comparison, dataset)
+        names = dataset.names[0], dataset.names[1]
+        source = source or Source(names, (first, second), is_command=False)
+        return cls(source, comparison, dataset, refits)
 
     @property
     def account(self) -> Account:
-        fit, hellinger2 = self.comparison._fit, self.comparison.estimates.get("hellinger2")
+        fit, comparison = self.comparison._fit, self.comparison
         assert fit is not None
-        if fit.account is None:
-            total = hellinger2.value if hellinger2 else 0
-            fit.account = give_account(
-                fit.dataset, fit.pool, self.comparison.p_value, total, fit.seed
-            )
-        return fit.account
+        if self.refits not in fit.accounts:
+            total = comparison.estimates.get("hellinger2")
+            fit.accounts[self.refits] = Account(fit, comparison.p_value, total, self.refits)
+        return fit.accounts[self.refits]
+
+    @property
+    def titles(self) -> list[str]:
+        """The samples' names, for sentences."""
+        return [sample_title(name) for name in sample_names(self.source.names)]
+
+    @property
+    def labels(self) -> list[str]:
+        """The samples' names, for headings and legends."""
+        return [sample_label(name) for name in sample_names(self.source.names)]
+
+    @property
+    def differs(self) -> bool:
+        return self.comparison.p_value < SIGNIFICANCE
+
+    @property
+    def has_closer_find(self) -> bool:
+        """Whether a region or a column is beyond chance, though the test of all columns is not."""
+        return not self.differs and bool(self.account.regions or self.leading_roles)
+
+    @property
+    def has_few_rows(self) -> bool:
+        return any(_code(each) in ("few_rows", "few_groups") for each in self.comparison.warnings)
+
+    @property
+    def hellinger2(self) -> Estimate | None:
+        """The leading measure. The default method has it even if it was not asked for."""
+        if "hellinger2" in self.comparison.estimates:
+            return self.comparison.estimates["hellinger2"]
+        return None if self.log_ratios is None else self.account.total
+
+    @property
+    def leading_roles(self) -> list[Role]:
+        """The columns that stand clear of chance, the most important first."""
+        roles = self.account.roles
+        if self.differs:
+            return [role for role in roles if (role.importance if self.refits else role.promise)]
+        return [role for role in roles if role.alone.p_value < _UNEXPECTED_P_VALUE]
+
+    @property
+    def leading_columns(self) -> list[str]:
+        """The names of the columns that stand clear of chance, found quickly, without refits."""
+        return [role.name for role in replace(self, refits=False).leading_roles]
 
     @property
     def differences(self) -> list[Difference]:
@@ -149,6 +188,17 @@ class Findings:
     def other_warnings(self) -> list[str]:
         warnings = *self.source.remarks.warnings, *self.comparison.warnings
         return [self._worded(each) for each in warnings if not self._is_doubt(each)]
+
+    @property
+    def measure_warnings(self) -> list[str]:
+        """Those of `other_warnings` that have no bearing on the verdict or the leading measure."""
+        warnings = self.comparison.warnings
+        return [self._worded(each) for each in warnings if _code(each) in _MEASURE_WARNINGS]
+
+    @property
+    def cautions(self) -> list[str]:
+        """The rest of `other_warnings`, which follow the verdict."""
+        return [each for each in self.other_warnings if each not in self.measure_warnings]
 
     @property
     def notes(self) -> list[str]:

@@ -1,21 +1,25 @@
-"""The figure: how the samples overlap in all columns together, and in those that differ most."""
+"""The figure: how the samples overlap in all columns together, and in those that matter most."""
 
 import io
+import textwrap
 import warnings
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from knndiv._explain.ranking import Difference
+from knndiv._explain.account import Role
+from knndiv._explain.relations import Relation
 from knndiv._messages import Remark
-from knndiv._report import wording
+from knndiv._report import charts, wording
 from knndiv._report.findings import Findings
+from knndiv._report.sentences import changes, columns
 from knndiv._report.summaries import Side, Summary, overlap
 from knndiv._text import percent, shorten
 
@@ -51,34 +55,42 @@ def render_plot(findings: Findings, kind: str) -> tuple[bytes, list[Remark]]:
 
 
 def _draw(findings: Findings) -> Figure:
-    shown = findings.differences[:_PANELS]
+    shown = findings.leading_roles[:_PANELS]
+    title = "The columns that matter, each taken on its own"
+    if not shown:
+        shown = findings.account.roles[:_PANELS]
+        title = "No column stands clear of chance. These come closest"
+    relations = findings.account.relations[:1] if findings.differs else []
     across = 2 if len(shown) == 4 else min(len(shown), _PANELS_ACROSS)
     down = -(-len(shown) // across)
-    heights = (1.0 if findings.log_ratios is None else 3.6, 2.5 * down)
+    heights = [1.0 if findings.log_ratios is None else 3.6, *(3.4 for _ in relations), 2.6 * down]
     figure = Figure(figsize=(10, sum(heights)), layout="constrained")
-    halves = figure.add_gridspec(2, height_ratios=heights)
-    top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    parts = figure.add_gridspec(len(heights), height_ratios=heights)
+    top, *middle, bottom = (figure.add_subfigure(parts[row]) for row in range(len(heights)))
 
     name, estimate = next(iter(findings.comparison.estimates.items()))
     p_value = wording.format_p_value(findings.comparison.p_value)
     caution = "\nA warning in the report puts this in doubt." if findings.doubts else ""
     top.suptitle(
-        f"All columns together: {name} {wording.format_estimate(estimate)} (95% interval "
-        f"{wording.format_interval(estimate)}), {p_value}{caution}",
+        f"{wording.measure_name(name)} of all columns together: "
+        f"{wording.format_estimate(estimate)} (95% range {wording.format_range(estimate)}), "
+        f"{p_value}{caution}",
         fontsize=12,
     )
     _draw_overlap(top.subplots(), findings)
-    bottom.suptitle("The columns that differ most, each taken on its own", fontsize=12)
+    for part, relation in zip(middle, relations, strict=True):
+        _draw_relation(part, relation, findings)
+    bottom.suptitle(title, fontsize=12)
     grid = bottom.add_gridspec(down, across)
-    for index, difference in enumerate(shown):
-        _draw_column(bottom, grid[index], difference, Summary(difference.column, findings))
+    for index, role in enumerate(shown):
+        _draw_column(bottom, grid[index], role, Summary(role.alone.column, findings))
     return figure
 
 
 def _draw_overlap(axes: Axes, findings: Findings) -> None:
     handles = [
-        Patch(color=colour, alpha=0.6, label=f"Sample {side}: {_tail(s.name)} ({s.used} rows)")
-        for side, (s, colour) in enumerate(zip(findings.samples, _COLOURS, strict=True))
+        Patch(color=colour, alpha=0.6, label=f"{label} ({sample.used} rows)")
+        for label, sample, colour in zip(findings.labels, findings.samples, _COLOURS, strict=True)
     ]
     axes.legend(
         handles=handles, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False
@@ -87,49 +99,69 @@ def _draw_overlap(axes: Axes, findings: Findings) -> None:
         axes.set_axis_off()
         return
     _draw_histograms(axes, *overlap(findings))
-    axes.set_xlabel(
-        "← more like sample 0        chance of sample 1, by models that have not seen the row"
-        "        more like sample 1 →"
-    )
+    first, second = findings.titles
+    axes.set_xticks([0, 0.5, 1], [f"surely {first}", "could be either", f"surely {second}"])
+    for label, side in zip(axes.get_xticklabels(), ("left", "center", "right"), strict=True):
+        label.set(horizontalalignment=side)
+    axes.set_xlabel("where a row is placed by models that have not seen it")
     axes.set_xlim(0, 1)
 
 
-def _tail(name: str, width: int = 45) -> str:
-    """Long paths and labels differ at the end."""
-    return name if len(name) <= width else "..." + name[3 - width :]
+def _draw_relation(figure: SubFigure, relation: Relation, findings: Findings) -> None:
+    sentence = wording.capitalised(changes.describe_relation(relation, findings))
+    figure.suptitle(textwrap.fill(sentence, 110), fontsize=12)
+    chart = charts.relation_chart(relation, findings)
+    residuals = charts.residual_summary(relation, findings) if chart.residuals else None
+    panels = figure.subplots(1, 2 if residuals else 1, squeeze=False)[0]
+    axes = panels[0]
+    axes.set_title(textwrap.fill(chart.title, 60))
+    if chart.scatter:
+        across, up = (Summary(each, findings) for each in (relation.predictor, relation.outcome))
+        for x, y, colour in zip(across.sides, up.sides, _COLOURS, strict=True):
+            rows = charts.drawn_rows(x)
+            axes.scatter(x.values[rows], y.values[rows], s=6, color=colour, alpha=0.6, linewidth=0)
+        axes.set(xlim=across.bin_edges()[[0, -1]], ylim=up.bin_edges()[[0, -1]])
+        _set_ticks(axes.xaxis, across, *axes.get_xlim())
+        _set_ticks(axes.yaxis, up, *axes.get_ylim())
+    else:
+        places = np.arange(len(chart.bars))
+        for side, colour in enumerate(_COLOURS):
+            widths = [bar.widths[side] for bar in chart.bars]
+            drawn = axes.barh(places - 0.2 + 0.4 * side, widths, 0.4, color=colour, alpha=0.6)
+            axes.bar_label(drawn, [bar.labels[side] for bar in chart.bars], padding=2, fontsize=8)
+        axes.set_yticks(places, [bar.name for bar in chart.bars])
+        axes.set(xticks=[], xlim=(0, 115))
+        axes.invert_yaxis()
+    if residuals:
+        panels[1].set_title(textwrap.fill(changes.residual_title(relation), 60))
+        _draw_histograms(panels[1], [s.finite for s in residuals.sides], residuals.bin_edges())
 
 
-def _draw_column(
-    figure: SubFigure, place: SubplotSpec, difference: Difference, summary: Summary
-) -> None:
-    column, distinct = difference.column, summary.distinct[np.isfinite(summary.distinct)]
+def _set_ticks(axis: Axis, summary: Summary, low: float, high: float) -> None:
+    ticks = charts.axis_ticks(summary, low, high)
+    axis.set_ticks([value for value, _ in ticks], [label for _, label in ticks])
+
+
+def _draw_column(figure: SubFigure, place: SubplotSpec, role: Role, summary: Summary) -> None:
     axes = figure.add_subplot(place)
-    doubt = "" if difference.beyond_chance else " (could be chance)"
-    value = wording.format_part(difference.hellinger2, difference.beyond_chance).rstrip("~")
-    axes.set_title(f"{shorten(column.name, 36)}\nhellinger2 {value}{doubt}")
+    name = shorten(summary.column.name, 36)
+    axes.set_title(f"{name}\n{columns.ALONE}: {columns.format_alone(role)}")
     if summary.has_bars:
         _draw_bars(axes, summary)
         return
-    sides = [side.finite for side in summary.sides]
-    edges = summary.bin_edges()
-    _draw_histograms(axes, sides, edges)
-    remarks = [f"plus {column.offset}"] if column.offset and column.kind == "number" else []
+    rest, apart = summary.for_histogram()
+    edges = rest.bin_edges()
+    _draw_histograms(axes, [side.finite for side in rest.sides], edges)
+    _set_ticks(axes.xaxis, rest, edges[0], edges[-1])
+    distinct = rest.distinct[np.isfinite(rest.distinct)]
     if distinct[0] < edges[0] or distinct[-1] > edges[-1]:
-        remarks.append("end bins hold the outliers")
-    axes.set_xlabel("; ".join(remarks), color="0.4", fontsize=8, loc="left")
-    _draw_specials(axes, summary, edges)
+        axes.set_xlabel("end bins hold the outliers", color="0.4", fontsize=8, loc="left")
+    _draw_specials(axes, summary, apart, edges)
 
 
-def _draw_specials(axes: Axes, summary: Summary, edges: np.ndarray) -> None:
-    """Gaps and infinities get bars beside the histogram. A bar that would dwarf it is cut short."""
-    is_date, span = summary.column.kind == "date", edges[-1] - edges[0]
-    special = np.flatnonzero(~np.isfinite(summary.distinct))
-    ticks = MaxNLocator(3 if is_date or len(special) else 4).tick_values(edges[0], edges[-1])
-    ticks = [tick for tick in ticks if edges[0] <= tick <= edges[-1]]
-    if is_date:
-        axes.set_xticks(ticks, [summary.format(tick) for tick in ticks])
-    else:
-        axes.set_xticks(ticks)
+def _draw_specials(axes: Axes, summary: Summary, special: np.ndarray, edges: np.ndarray) -> None:
+    """Gaps and the like get bars beside the histogram. A bar that would dwarf it is cut short."""
+    span = edges[-1] - edges[0]
     if not len(special):
         return
     top = max(axes.get_ylim()[1], min(2 * axes.get_ylim()[1], summary.shares[:, special].max()))

@@ -8,7 +8,7 @@ from knndiv._explain.account import Account
 COLUMN_FIELDS = (
     *("column", "kind", "importance"),
     *("alone", "alone_low", "alone_high"),
-    *("loss", "loss_low", "loss_high", "copies"),
+    *("loss", "loss_low", "loss_high", "copies", "loss_measured"),
 )
 REGION_FIELDS = (
     *("rule", "share0", "share0_low", "share0_high"),
@@ -21,7 +21,7 @@ def column_records(account: Account) -> list[dict[str, Any]]:
         (
             *(role.name, role.alone.column.kind, role.importance),
             *(role.alone.hellinger2, role.alone.low, role.alone.high),
-            *(role.loss.value, role.loss.low, role.loss.high, role.copies),
+            *(role.loss.value, role.loss.low, role.loss.high, role.copies, role.loss.is_measured),
         )
         for role in account.roles
     ]

@@ -1,6 +1,6 @@
 """One column in each sample, summed up: its quartiles, or the shares of its levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -12,6 +12,7 @@ from knndiv._text import percent, shorten
 
 MOST_BARS = 10
 _MANY_LEVELS = 12  # beyond this, no one level need show the difference
+_MOSTLY = 0.4  # a value with this share of the rows would flatten quartiles and a histogram
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Side:
 class Summary:
     def __init__(self, column: Column, findings: Findings) -> None:
         shares, members = findings.shares, findings.dataset.labels == [[0], [1]]
-        self.column = column
+        self.column, self._findings = column, findings
         self.sides = [Side(column.values[own], shares[own]) for own in members]
         self.distinct, codes = np.unique(column.values, return_inverse=True)
         # By (sample, distinct value). A gap is the last value.
@@ -55,7 +56,32 @@ class Summary:
     def is_summed_up_by_share(self) -> bool:
         return self.column.kind == "category" or np.isfinite(self.distinct).sum() <= 2
 
+    @property
+    def commonest(self) -> float:
+        """The finite value that has the greatest share."""
+        return self.distinct[np.argmax(self.shares.sum(axis=0) * np.isfinite(self.distinct))]
+
+    @property
+    def is_mostly_one_value(self) -> bool:
+        """As a column of mostly zeros is."""
+        is_commonest = self.distinct == self.commonest
+        return bool(self.shares[:, is_commonest].sum() / 2 > _MOSTLY)
+
+    def without_commonest(self) -> "Summary":
+        """The column with gaps in place of its commonest value."""
+        values = np.where(self.column.values == self.commonest, np.nan, self.column.values)
+        return Summary(replace(self.column, values=values), self._findings)
+
+    def for_histogram(self) -> tuple["Summary", np.ndarray]:
+        """What to draw as a histogram, and the places of the distinct values to draw beside it."""
+        is_apart = ~np.isfinite(self.distinct)
+        if not self.is_mostly_one_value:
+            return self, np.flatnonzero(is_apart)
+        is_apart |= self.distinct == self.commonest
+        return self.without_commonest(), np.flatnonzero(is_apart)
+
     def describe_sides(self) -> list[str]:
+        """A few words on each sample."""
         return self._by_share() if self.is_summed_up_by_share else self._by_quartiles()
 
     def name(self, value: float) -> str:
@@ -106,24 +132,31 @@ class Summary:
         index = 1 if len(self.distinct) == 2 else int(abs(shares[0] - shares[1]).argmax())
         apart = (shares * (shares[::-1] == 0)).sum(axis=1)
         if len(self.distinct) > _MANY_LEVELS and apart.max() > 2 * np.ptp(shares[:, index]):
-            return [f"{percent(round(share, 9))} in levels of its own" for share in apart]
+            return [
+                f"{percent(round(share, 9))} have values that the other lacks" for share in apart
+            ]
         name = self.format(self.distinct[index])
         return [f"{percent(round(share, 9))} are {name}" for share in shares[:, index]]
 
     def _by_quartiles(self) -> list[str]:
-        finite = [side.finite for side in self.sides]
+        rest, apart = self.for_histogram()
+        finite = [side.finite for side in rest.sides]
         quartiles = [s.quantiles(0.25, 0.5, 0.75) if len(s.values) else s.values for s in finite]
         digits = _digits_to_tell_apart(np.concatenate(quartiles))
-        special = np.flatnonzero(~np.isfinite(self.distinct))
+        verbs = {i: "" if np.isnan(self.distinct[i]) else "are " for i in apart}
         sides = []
         for own, shares in zip(quartiles, self.shares, strict=True):
             parts = [
-                f"{percent(round(shares[i], 9))} {self.format(self.distinct[i])}"
-                for i in special
+                f"{percent(round(shares[i], 9))} {verbs[i]}{self.format(self.distinct[i])}"
+                for i in apart
                 if shares[i]
             ]
             if len(own):
-                parts.insert(0, "{1} ({0} to {2})".format(*(self.format(x, digits) for x in own)))
+                low, median, high = (self.format(value, digits) for value in own)
+                if rest is self:
+                    parts.insert(0, f"{median} ({low} to {high})")
+                else:
+                    parts.append(f"the rest {median} ({low} to {high})")
             sides.append(", ".join(parts))
         return sides
 
@@ -134,7 +167,7 @@ def bin_count(sides: list[Side]) -> int:
 
 
 def overlap(findings: Findings) -> tuple[list[Side], np.ndarray]:
-    """Each row's held-out chance of being from sample 1, by sample, and bins for it."""
+    """Each row's held-out chance of being from the second sample, by sample, and bins for it."""
     chances, shares = expit(findings.log_ratios), findings.shares
     sides = [Side(chances[own], shares[own]) for own in findings.dataset.labels == [[0], [1]]]
     # An odd number of bins, so that rows that could be from either sample stand in the middle.

@@ -1,31 +1,75 @@
-"""The result in plain words."""
+"""Numbers, measures and the inventory of rows and columns, as every report writes them."""
 
 import math
+from bisect import bisect
 from collections import Counter, defaultdict
 
 from knndiv._data.dataset import Column
 from knndiv._estimate import Estimate
-from knndiv._explain.account import Role
 from knndiv._explain.ranking import SIGNIFICANCE
 from knndiv._explain.regions import Share
 from knndiv._report.findings import Findings
-from knndiv._text import count, listing, percent, quote, row_listing, shorten, tidy
+from knndiv._text import (
+    DEFAULT_NAMES,
+    count,
+    listing,
+    percent,
+    quote,
+    row_listing,
+    sample_label,
+    shorten,
+    tidy,
+)
 
-_SMALLEST_P_VALUE_SHOWN = 0.001
+SMALLEST_P_VALUE_SHOWN = 0.001
+# The edges of hellinger2 are those of a normal column that shifts by 0.2, 0.5, 0.9 and 2 standard
+# deviations. The first three are close to Cohen's (1988) small, medium and large effects.
+SIZE_WORDS = ("slight", "small", "moderate", "large", "very large")
+SIZE_EDGES = (0.005, 0.03, 0.1, 0.4)
+REGIONS_KEY = (
+    "The rules were found on half of the rows, and the shares were counted on the other half."
+)
+
 _MOST_DECIMALS = 6
 _NAMES_LISTED = 40
 _MEANINGS = {
-    "hellinger2": "0 same, 1 no overlap",
-    "total_variation": "0 same, 1 no overlap",
-    "henze_penrose": "0 same, 1 no overlap",
-    "jensen_shannon": "0 same, 0.693 no overlap",
-    "bayes_error": "0.5 same, 0 no overlap",
-    "kl": "0 same, no limit; KL(sample 0 || sample 1)",
+    "hellinger2": "The difference score: 0 (same) to 1",
+    "total_variation": "The share of rows that must change to match: 0 to 1",
+    "bayes_error": "How often the best rule is wrong: 0.5 (same) to 0",
+    "jensen_shannon": "What a row tells of its sample, in nats: 0 (same) to 0.693",
+    "henze_penrose": "How far the samples' rows keep apart: 0 (same) to 1",
+    "bhattacharyya": "The difference score on a log scale: 0 (same), no limit",
+    "kl": "The KL(first || second) divergence: 0 (same), no limit",
 }
 
 
-def scale_of(functional: str) -> str:
-    return _MEANINGS.get(functional, "0 same, no limit")
+def size_word(hellinger2: float) -> str:
+    return SIZE_WORDS[bisect(SIZE_EDGES, hellinger2)]
+
+
+def measure_name(functional: str) -> str:
+    """The plain name of the leading measure. The others keep the names by which they are asked."""
+    return "Difference score" if functional == "hellinger2" else functional
+
+
+def meaning_of(functional: str) -> str:
+    if functional.startswith("renyi"):
+        return "A Renyi divergence: 0 (same), no limit"
+    return _MEANINGS.get(functional, "The mean of the function that was given")
+
+
+def column_title(name: str) -> str:
+    """A column's name in a sentence. Those of an array are numbers."""
+    return f"column {name}" if name.isdecimal() else quote(name)
+
+
+def sample_heading(name: str) -> str:
+    """A sample's whole name, at the start of a line."""
+    return sample_label(name) if name in DEFAULT_NAMES else tidy(name)
+
+
+def capitalised(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
 
 
 def format_number(value: float, null: float = 0.0, decimals: int = 3) -> str:
@@ -52,15 +96,15 @@ def format_interval(estimate: Estimate) -> str:
     return " to ".join(_format_beside(estimate, end) for end in estimate.confidence_interval())
 
 
+def format_range(estimate: Estimate) -> str:
+    """The interval, with words for an end that is infinite."""
+    return format_interval(estimate).replace(" to inf", " or more")
+
+
 def format_p_value(p_value: float) -> str:
-    if p_value < _SMALLEST_P_VALUE_SHOWN:
-        return f"p < {_SMALLEST_P_VALUE_SHOWN}"
+    if p_value < SMALLEST_P_VALUE_SHOWN:
+        return f"p < {SMALLEST_P_VALUE_SHOWN}"
     return f"p = {p_value:.2g}" if abs(p_value - SIGNIFICANCE) > 0.001 else f"p = {p_value:.4f}"
-
-
-def format_part(value: float, is_clear: bool) -> str:
-    """A column's part in hellinger2."""
-    return format_number(value) if is_clear else f"{value:.3f}~"
 
 
 def format_share(share: Share) -> tuple[str, str]:
@@ -73,7 +117,7 @@ def rows_used(findings: Findings, side: int) -> str:
     is_simple = dataset.weights is None and dataset.groups is None and not dataset.ordered
     used = f"{sample.used} of {sample.read} rows used"
     if sizes and (not is_simple or round(sizes[side]) != sample.used):
-        used += f", effective size {sizes[side]:.0f}"
+        used += f", worth {sizes[side]:.0f} independent ones"
     return used
 
 
@@ -108,75 +152,13 @@ def left_out(findings: Findings) -> list[str]:
     by_reason = defaultdict(list)
     for name, reason in findings.columns_left_out.items():
         by_reason[reason].append(name)
-    places = {f"of sample {side}": sample.left_out for side, sample in enumerate(findings.samples)}
+    places = {
+        f"of {title}": sample.left_out
+        for title, sample in zip(findings.titles, findings.samples, strict=True)
+    }
     places["in neither sample"] = findings.source.rows_in_neither
     return [f"{names(columns, findings)}: {reason}" for reason, columns in by_reason.items()] + [
         f"{count(len(rows), 'row')} {place}: {reason} ({row_listing(rows)})"
         for place, lost in places.items()
         for reason, rows in lost.items()
     ]
-
-
-def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
-    """What the reader of these columns' losses must know."""
-    groups = dict.fromkeys(
-        tuple(sorted((role.name, *role.copies))) for role in shown if role.copies
-    )
-    remarks = [
-        f"{listing(map(quote, group), 4)} are near copies, and share one loss." for group in groups
-    ]
-    related = dict.fromkeys(
-        tuple(sorted(column.name for column in (role.alone.column, *role.partners)))
-        for role in shown
-        if role.partners
-    )
-    remarks += [
-        f"The samples differ in how {' and '.join(map(quote, group))} go together."
-        for group in [*related][:3]
-    ]
-    remarks += [
-        f"{quote(role.alone.column.name)} is the part of {quote(role.name)} that differs most "
-        "alone. The loss is that of all its parts."
-        for role in shown
-        if role.alone.column.whole and role.importance
-    ][:3]
-    hellinger2, account = findings.comparison.estimates.get("hellinger2"), findings.account
-    seen = max(account.modelled, *(role.importance for role in account.roles))
-    if hellinger2 and seen < hellinger2.confidence_interval()[0] / 2:
-        remarks.append(
-            "Most of the difference is too intricate or too spread out to be traced to columns."
-        )
-    if hellinger2 and any(role.loss.low > hellinger2.confidence_interval()[1] for role in shown):
-        remarks.append("This search finds more than the estimates above, so they are too low.")
-    return remarks
-
-
-def verdict(findings: Findings) -> str:
-    """Say in one sentence what the test and the estimates mean."""
-    p_value, estimates = findings.comparison.p_value, findings.comparison.estimates
-    shown = format_p_value(p_value)
-    if p_value >= SIGNIFICANCE and findings.account.regions:
-        return (
-            f"The test of all columns finds no clear difference ({shown}), but a closer search "
-            "does, in the regions below. So the estimates may be too low."
-        )
-    if p_value >= SIGNIFICANCE:
-        return (
-            f"The test finds no clear difference ({shown}), which does not prove that there is "
-            "none: the intervals show how large it could be."
-        )
-    if findings.doubts:
-        return f"The test finds a difference ({shown}), but read this first:"
-    if "total_variation" in estimates:
-        accuracy = (1 + estimates["total_variation"].value) / 2
-    elif "bayes_error" in estimates:
-        accuracy = 1 - estimates["bayes_error"].value
-    else:
-        return f"The samples differ by more than chance would explain ({shown})."
-    share = "over 99%" if accuracy > 0.99 else f"about {accuracy:.0%}"
-    if share == "about 50%":
-        share = "just over 50%"
-    return (
-        f"The samples differ ({shown}): the best rule could tell which one a row came from "
-        f"{share} of the time, where a coin gets 50%."
-    )
