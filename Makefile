@@ -9,7 +9,7 @@ READY := .venv/.installed
 SNAKEMAKE := $(BIN)/python workflow/progress.py logs/snakemake.log \
 	$(BIN)/python -m snakemake --cores $(CORES)
 STUDIES := claims rate averaging dimension rivals tuning sweeps accuracy information \
-	real_rows new_rows power calibration explanation guards many
+	real_rows new_rows power calibration explanation guards given many
 
 .PHONY: figures $(STUDIES) report docs site test test-pipeline test-site coverage \
 	test-cluster test-conda test-versions lint benchmark lock

@@ -1,7 +1,7 @@
 """From pooled rows to the stacked fit and its p-value, for `compare` and `DensityRatio` alike."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import NamedTuple
 
@@ -12,9 +12,16 @@ from knndiv._classifier.levels import add_level_effects
 from knndiv._classifier.stacking import Stacked, stack
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool, pool_rows
+from knndiv._estimate import Estimate
+from knndiv._given.corrections import centre, learners_p_value, retarget
+from knndiv._given.overlap import Overlap, find_overlap
+from knndiv._given.pooling import pool_with_residuals, split_pool
+from knndiv._given.significance import conditional_p_value
 from knndiv._inference.accord import detection
+from knndiv._inference.uncertainty import make_estimates
 from knndiv._seeds import Seed, entropy_of
-from knndiv._two_sample.significance import two_sample_p_value
+from knndiv._two_sample.significance import combine_p_values, two_sample_p_value, with_bound
+from knndiv.functionals import NAMED
 
 
 class Streams(NamedTuple):
@@ -54,11 +61,40 @@ def fit_and_test(
 class Fit:
     """The log ratio of a dataset's two samples, and the test of whether they differ."""
 
-    dataset: Dataset
+    dataset: Dataset  # if it has given columns, it is weighted to their overlap
     pool: Pool
     stacked: Stacked
     folds: np.ndarray  # with these, `stacked.ratio` scores the pool's rows as held out
     p_value: float
+
+
+@dataclass(frozen=True)
+class Mix:
+    """How the samples differ in the given columns alone. The pools have the same rows."""
+
+    pool: Pool  # of all the columns, before they are weighted
+    of_given: Pool
+    of_compared: Pool
+    stacked: Stacked  # the log ratio of the given columns
+    p_value: float
+
+    @property
+    def hellinger2(self) -> Estimate:
+        return make_estimates(self.stacked, self.of_given, [NAMED["hellinger2"]], self.p_value)[0]
+
+    def test_the_rest(self, rng: np.random.Generator) -> float:
+        """The p-value, by relabelling, for "the other columns are the same given these"."""
+        return conditional_p_value(self.of_compared, self.of_given, self.stacked.held_out, rng)
+
+
+@dataclass(frozen=True)
+class GivenFit:
+    """The fit of what is left once the given columns are allowed for, and how it was reached."""
+
+    fit: Fit
+    mix: Mix
+    overlap: Overlap
+    widening: float  # of the standard errors, for the noise of the fitted weights
 
 
 def fit_dataset(
@@ -73,12 +109,58 @@ def fit_dataset(
     """Pool the rows, and fit and test them. With a `p_value`, the test is skipped.
 
     `only` names the costly learners to try, if not all.
+
+    A dataset with given columns must be weighted already, as that of a `Fit` is. Only the learners'
+    part of the test is then run: `fit_given` does the rest, and the weighting.
     """
-    pool = pool_rows(dataset)
+    given = pool_with_residuals(dataset) if dataset.has_given else None
+    pool = given.for_learners if given else pool_rows(dataset)
     learners = cross_fit(pool, streams.fit, n_jobs, advance=advance, only=only)
-    if p_value is None:
+    if p_value is None and given:
+        p_value = combine_p_values(1, learners_p_value(learners, given))
+    elif p_value is None:
         p_value = two_sample_p_value(pool, learners, streams.test)
-    return Fit(dataset, pool, _stack_all(learners, p_value), learners.folds, p_value)
+    stacked = _stack_all(learners, p_value)
+    if given:
+        pool, stacked = given.pool, centre(stacked, given)[0]
+    return Fit(dataset, pool, stacked, learners.folds, p_value)
+
+
+def fit_mix(
+    dataset: Dataset, streams: Streams, n_jobs: int, advance: Callable[[float], None] | None = None
+) -> Mix:
+    """Fit and test the given columns, with streams of their own."""
+    pool = pool_rows(dataset)
+    of_compared, of_given = split_pool(dataset, pool)
+    stacked, p_value = fit_and_test(of_given, Streams.of(streams.entropy + 1), n_jobs, advance)
+    return Mix(pool, of_given, of_compared, stacked, p_value)
+
+
+def fit_given(
+    dataset: Dataset, streams: Streams, n_jobs: int, advance: Callable[[float], None] | None = None
+) -> GivenFit:
+    """Fit the given columns, weight the samples to their overlap, and fit and test what is left."""
+    by_half = None if advance is None else lambda share: advance(share / 2)
+    mix = fit_mix(dataset, streams, n_jobs, by_half)
+    log_ratio = mix.stacked.held_out[mix.pool.places]  # at the dataset's rows
+    overlap = find_overlap(dataset, log_ratio)
+
+    given = pool_with_residuals(overlap.dataset)
+    learners = cross_fit(given.for_learners, streams.fit, n_jobs, advance=by_half)
+    p_value = with_bound(learners_p_value(learners, given), lambda: mix.test_the_rest(streams.test))
+    stacked, left = centre(_stack_all(learners, p_value), given)
+    at_pooled_rows = np.empty(len(stacked.labels))
+    at_pooled_rows[given.pool.places] = log_ratio
+    stacked, widening = retarget(stacked, given, at_pooled_rows, left)
+
+    weighted = replace(given.pool, weights=stacked.weights)
+    fit = Fit(overlap.dataset, weighted, stacked, learners.folds, p_value)
+    return GivenFit(fit, mix, overlap, widening)
+
+
+def pool_dataset(dataset: Dataset) -> Pool:
+    """The pool of `fit_dataset`, whose encoder lays out later rows for its ratio."""
+    return pool_with_residuals(dataset).pool if dataset.has_given else pool_rows(dataset)
 
 
 def _stack_all(learners: CrossFit, p_value: float) -> Stacked:

@@ -14,7 +14,8 @@ from knndiv._data.diagnostics import doubt_independence
 from knndiv._data.encoding import naming_gaps, plain_matrices
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import Pool, pool_gaps, pool_rows
-from knndiv._fitting import Streams, check_jobs, fit_dataset, make_streams
+from knndiv._errors import OptionError
+from knndiv._fitting import GivenFit, Streams, check_jobs, fit_dataset, fit_given, make_streams
 from knndiv._inference.uncertainty import make_estimates
 from knndiv._messages import DOUBTS, Remark
 from knndiv._report.progress import progress_bar
@@ -38,6 +39,7 @@ def estimate(
     x1: Any,
     functional: str | PosteriorFunction = "hellinger2",
     *,
+    given: Iterable[Hashable] | None = None,
     groups: ByRow = None,
     ordered: bool = False,
     weights: ByRow = None,
@@ -59,6 +61,8 @@ def estimate(
             "bhattacharyya", "henze_penrose", "bayes_error" (with equal priors), a Rényi divergence
             such as "renyi_0.5", or a function g of an array of η = f1 / (f0 + f1), whose mean
             under (f0 + f1) / 2 is wanted.
+        given: Columns to allow for. The divergence is then that of the other columns among rows
+            that are alike in these, averaged over where both samples have such rows.
         groups: The subject, site or batch of each row: a column's name, or a pair of arrays.
         ordered: Whether the rows are in time order, and may depend on those before them.
         weights: Sampling or importance weights, on any scale: a column's name, or a pair of arrays.
@@ -87,6 +91,7 @@ def estimate(
         dataset = to_dataset(
             x0,
             x1,
+            given=given,
             groups=groups,
             ordered=ordered,
             weights=weights,
@@ -105,6 +110,7 @@ def compare(
     x1: Any,
     *,
     functionals: Iterable[str | PosteriorFunction] | None = None,
+    given: Iterable[Hashable] | None = None,
     groups: ByRow = None,
     ordered: bool = False,
     weights: ByRow = None,
@@ -120,7 +126,9 @@ def compare(
     """Estimate several divergences from one fit, and test whether the distributions are the same.
 
     `functionals` defaults to every named one that the method can give. The other arguments are
-    those of `estimate`, which returns the same values for the same seed.
+    those of `estimate`, which returns the same values for the same seed. With `given`, the test is
+    of whether the other columns are the same given those, and `Comparison.given` says how far the
+    given columns themselves differ.
 
     Examples:
         >>> result = compare([1, 2, 3, 4, 5], [101, 102, 103, 104, 105], rng=0)
@@ -133,6 +141,7 @@ def compare(
         dataset = to_dataset(
             x0,
             x1,
+            given=given,
             groups=groups,
             ordered=ordered,
             weights=weights,
@@ -178,45 +187,89 @@ def _compare_dataset(
     advance: Callable[[float], None] | None = None,
 ) -> Comparison:
     """The one way from a dataset of two samples to its `Comparison`. Call it in `one_thread`."""
-    wanted, method, n_jobs = options.functionals, options.method, options.n_jobs
-    in_full = options.in_full
-    notes = dataset.notes
-    gaps = log_ratios = ratio = fit = None
-    if method in METHODS:
-        pool = pool_rows(dataset)
-        x0, x1 = plain_matrices(dataset, method)
-        with naming_gaps(dataset):
-            estimates = METHODS[method].estimates(x0, x1, wanted, streams.fit)
-        p_value = two_sample_p_value(pool, None, streams.test) if in_full else np.nan
-    else:
-        fit = fit_dataset(dataset, streams, n_jobs, advance)
-        pool, stacked, p_value = fit.pool, fit.stacked, fit.p_value
-        ratio = DensityRatio()._adopt(dataset, pool, stacked.ratio, streams.entropy, np.arange(2))
-        estimates, log_ratios = make_estimates(stacked, pool, wanted, p_value), stacked.held_out
-        if in_full and (gap_pool := pool_gaps(dataset, pool)):
-            (total,) = make_estimates(stacked, pool, [NAMED["hellinger2"]], p_value)
-            gaps = _gap_pattern(gap_pool, total, streams.gaps, n_jobs)
-            notes += (Remark("gap_pattern", gaps=gaps.value, total=total.value),)
+    if options.method in METHODS:
+        return _compare_by_method(dataset, options, streams)
+    given = fit_given(dataset, streams, options.n_jobs, advance) if dataset.has_given else None
+    fit = given.fit if given else fit_dataset(dataset, streams, options.n_jobs, advance)
+    pool, stacked, p_value = fit.pool, fit.stacked, fit.p_value
+    estimates = make_estimates(stacked, pool, options.functionals, p_value)
+    warnings = dataset.warnings + doubt_independence(dataset, given.mix.pool if given else pool)
+    if given:
+        warnings += given.overlap.warnings
+        estimates = [
+            replace(each, standard_error=given.widening * each.standard_error) for each in estimates
+        ]
+    comparison = _assemble(dataset, pool, estimates, p_value, warnings)
 
-    shared = dataset.warnings + doubt_independence(dataset, pool)
+    if options.in_full and (gap_pool := pool_gaps(dataset.without(dataset.given), pool)):
+        (total,) = make_estimates(stacked, pool, [NAMED["hellinger2"]], p_value)
+        gaps = _gap_pattern(gap_pool, total, streams.gaps, options.n_jobs)
+        note = Remark("gap_pattern", gaps=gaps.value, total=total.value)
+        comparison = replace(comparison, gaps=gaps, notes=(*comparison.notes, note))
+    if dataset.given:
+        comparison = _with_given(comparison, dataset.given, given)
+    comparison._keep(
+        fit.dataset,
+        pool,
+        stacked.held_out,
+        seed=int(streams.gaps.integers(2**63)),
+        ratio=DensityRatio()._adopt(
+            fit.dataset, pool, stacked.ratio, streams.entropy, np.arange(2)
+        ),
+        fit=fit,
+        entropy=streams.entropy,
+        n_jobs=options.n_jobs,
+    )
+    return comparison
+
+
+def _with_given(
+    comparison: Comparison, names: tuple[str, ...], given: GivenFit | None
+) -> Comparison:
+    """Add what is known of the given columns. They have no fit if all of them are constant."""
+    comparison = replace(comparison, given_columns=names)
+    if given is None:
+        same = Estimate("hellinger2", 0.0, 0.0, bounds=(0.0, 1.0))
+        return replace(comparison, given=same, overlap=(1.0, 1.0))
+    return replace(comparison, given=given.mix.hellinger2, overlap=given.overlap.shares)
+
+
+def _compare_by_method(dataset: Dataset, options: _Options, streams: Streams) -> Comparison:
+    """By the paper's method or a rival, which have no log ratio."""
+    if dataset.given:
+        raise OptionError("Only `method=auto` takes `given`. Leave out one of the two.")
+    pool = pool_rows(dataset)
+    x0, x1 = plain_matrices(dataset, options.method)
+    with naming_gaps(dataset):
+        estimates = METHODS[options.method].estimates(x0, x1, options.functionals, streams.fit)
+    p_value = two_sample_p_value(pool, None, streams.test) if options.in_full else np.nan
+    warnings = dataset.warnings + doubt_independence(dataset, pool)
+    comparison = _assemble(dataset, pool, estimates, p_value, warnings)
+    seed = int(streams.gaps.integers(2**63))
+    comparison._keep(dataset, pool, None, seed, entropy=streams.entropy, n_jobs=options.n_jobs)
+    return comparison
+
+
+def _assemble(
+    dataset: Dataset,
+    pool: Pool,
+    estimates: list[Estimate],
+    p_value: float,
+    warnings: tuple[Remark, ...],
+) -> Comparison:
+    """The result, in which each estimate also carries the `warnings` that hold for all."""
     estimates = [
-        replace(each, warnings=_doubts_first(shared + each.warnings)) for each in estimates
+        replace(each, warnings=_doubts_first(warnings + each.warnings)) for each in estimates
     ]
     sizes = pool.sizes[:: -1 if pool.swapped else 1].round(6)
-    comparison = Comparison(
+    return Comparison(
         {each.functional: each for each in estimates},
         p_value,
         _doubts_first(warning for each in estimates for warning in each.warnings),
-        notes,
+        dataset.notes,
         dataset.columns_left_out,
-        (float(sizes[0]), float(sizes[1])),
-        gaps,
+        effective_sizes=(float(sizes[0]), float(sizes[1])),
     )
-    seed = int(streams.gaps.integers(2**63))
-    comparison._keep(
-        dataset, pool, log_ratios, seed, ratio, fit=fit, entropy=streams.entropy, n_jobs=n_jobs
-    )
-    return comparison
 
 
 def _gap_pattern(pool: Pool, total: Estimate, rng: np.random.Generator, n_jobs: int) -> Estimate:

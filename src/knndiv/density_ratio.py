@@ -20,12 +20,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from knndiv._classifier.ratio import FittedRatio
 from knndiv._data.dataset import Column, Dataset
-from knndiv._data.encoder import Encoder
+from knndiv._data.encoder import RowEncoder
 from knndiv._data.inputs import read_samples
-from knndiv._data.pool import Pool, pool_rows
+from knndiv._data.pool import Pool
 from knndiv._data.tables.containers import as_table
 from knndiv._errors import InputError
-from knndiv._fitting import Streams, check_jobs, fit_and_test, make_streams
+from knndiv._fitting import Streams, check_jobs, fit_dataset, make_streams, pool_dataset
 from knndiv._messages import Remark, Remarks
 from knndiv._text import count
 from knndiv._threads import one_thread
@@ -99,10 +99,9 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         }
         with one_thread():
             dataset = read_samples(samples, categories=self.categories, columns=self.columns)
-            pool = pool_rows(dataset)
-            ratio = fit_and_test(pool, streams, self.n_jobs or -1)[0].ratio
+            fit = fit_dataset(dataset, streams, self.n_jobs or -1)
         _warn(dataset.warnings)
-        return self._adopt(dataset, pool, ratio, streams.entropy, classes)
+        return self._adopt(dataset, fit.pool, fit.stacked.ratio, streams.entropy, classes)
 
     def log_ratio(self, rows: Any) -> np.ndarray:
         """Return log f1/f0 at each of `rows`. All are 0 if no difference was found.
@@ -199,7 +198,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
 @dataclass(frozen=True)
 class _Fit:
     dataset: Dataset
-    encoder: Encoder
+    encoder: RowEncoder
     ratio: FittedRatio
     entropy: int
 
@@ -252,7 +251,7 @@ class _Fit:
             {field.name: getattr(column, field.name) for field in fields(column)}
             for column in dataset.columns
         ]
-        design = ("rows", "input_sizes", "weights", "groups", "ordered")
+        design = ("rows", "input_sizes", "weights", "groups", "ordered", "given")
         return {
             "columns": columns,
             "design": {name: getattr(dataset, name) for name in design},
@@ -270,11 +269,11 @@ class _Fit:
         if not is_current:
             _warn([Remark("fitted_again")])
         with one_thread():
-            pool = pool_rows(dataset)
             if is_current:
-                ratio = pickle.loads(stored["models"])
+                pool, ratio = pool_dataset(dataset), pickle.loads(stored["models"])
             else:
-                ratio = fit_and_test(pool, Streams.of(stored["entropy"]), n_jobs)[0].ratio
+                fit = fit_dataset(dataset, Streams.of(stored["entropy"]), n_jobs)
+                pool, ratio = fit.pool, fit.stacked.ratio
         assert pool.encoder is not None
         return cls(dataset, pool.encoder, ratio, stored["entropy"])
 
@@ -288,7 +287,7 @@ def _codes(category: Column) -> np.ndarray:
 def _code_digest() -> str:
     """Changes whenever stored models might no longer load, or might be given other inputs."""
     digest = hashlib.sha256(f"{sklearn.__version__} {np.__version__}".encode())
-    for package in ("_classifier", "_data"):
+    for package in ("_classifier", "_data", "_given"):
         for path in sorted((Path(__file__).parent / package).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()

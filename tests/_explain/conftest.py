@@ -1,17 +1,27 @@
+import pandas as pd
 import pytest
 
+import knndiv
 from knndiv._data.inputs import to_dataset
-from knndiv._data.pool import pool_rows
-from knndiv.results import Comparison
+from knndiv._explain.account import Account, KeptFit
+from knndiv._report.records import REGION_FIELDS, region_records
 
 
 @pytest.fixture
-def explain():
-    """The explanation needs no classifier, so these tests save its time, and say that p = 0."""
+def compare():
+    def run(x0, x1, **options):
+        return knndiv.compare(x0, x1, functionals=["hellinger2"], rng=0, n_jobs=1, **options)
+
+    return run
+
+
+@pytest.fixture
+def find_regions():
+    """Regions need no classifier, so these tests save its time, and say that p = 0."""
 
     def run(x0, x1, **options):
-        dataset, comparison = to_dataset(x0, x1, **options), Comparison({}, 0.0)
-        comparison._keep(dataset, pool_rows(dataset), None, seed=0)
-        return comparison.explain()
+        kept = KeptFit(to_dataset(x0, x1, **options), seed=0)
+        account = Account(kept, p_value=0.0, total=None, refits=False)
+        return pd.DataFrame(region_records(account), columns=REGION_FIELDS)
 
     return run

@@ -25,24 +25,24 @@ DAYS = pd.to_datetime(["2024-03-01", "2024-03-02", "2024-04-01 12:30"], format="
         (10**18 + np.arange(5), 10**18 + np.arange(5, 8), "x > 1000000000000000004"),
     ],
 )
-def test_rules_are_in_the_users_terms(shared, own, rule, explain):
+def test_rules_are_in_the_users_terms(shared, own, rule, find_regions):
     rng, shared, own = np.random.default_rng(0), list(shared), list(own)
     first = [shared[i] for i in rng.integers(len(shared), size=700)]
     second = first[400:] + [own[i] for i in rng.integers(len(own), size=100)]
-    (region,) = explain({"x": first[:400]}, {"x": second}, columns=["x"]).regions.itertuples()
+    (region,) = find_regions({"x": first[:400]}, {"x": second}, columns=["x"]).itertuples()
     assert (region.rule, region.share0) == (rule, 0)
     # A quarter, counted on half of the rows.
     assert region.share1 == pytest.approx(0.25, abs=3 * np.sqrt(0.25 * 0.75 / 400))
 
 
-def test_rule_of_two_columns(explain):
+def test_rule_of_two_columns(find_regions):
     rng = np.random.default_rng(0)
     x0, x1 = (
         pd.DataFrame({"age": rng.integers(40, 70, 2000), "income": rng.lognormal(size=2000)})
         for _ in range(2)
     )
     x0["income"], x1["income"] = x0.income.mask(x0.age <= 53), x1.income.mask(x1.age > 53)
-    assert "age > 53 and income is missing" in set(explain(x0, x1).regions.rule)
+    assert "age > 53 and income is missing" in set(find_regions(x0, x1).rule)
 
 
 def draw(design, rng, shift):
@@ -60,11 +60,11 @@ def draw(design, rng, shift):
 
 
 @pytest.mark.parametrize("design", ["independent", "groups", "ordered", "weights"])
-def test_shares_are_covered_and_chance_makes_no_region(design, explain):
+def test_shares_are_covered_and_chance_makes_no_region(design, find_regions):
     rng, covered, alarms = np.random.default_rng(0), [], 0
     for shift in [0, 2] * 20:
         samples, options = draw(design, rng, shift)
-        regions = explain(*({"x": sample} for sample in samples), **options).regions
+        regions = find_regions(*({"x": sample} for sample in samples), **options)
         alarms += not shift and len(regions) > 0
         for region in regions.to_dict("records") if shift else []:
             low, sign, end = re.fullmatch(r"(?:(\S+) < )?x (<=|>) (\S+)", region["rule"]).groups()

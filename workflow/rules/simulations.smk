@@ -6,6 +6,8 @@ SIMULATIONS = [
     "calibration",
     "explanation",
     "guards",
+    "given",
+    "many",
 ]
 
 

@@ -300,3 +300,5 @@ properties:
     <<: *study
     additionalProperties: { <<: *simulation_entry, required: [] }
   guards: *with_own_contenders
+  given: *with_own_contenders
+  many: *with_own_contenders

@@ -41,6 +41,11 @@ class Dataset:
         """The number of each row's sample: 0 for each row of x0, then 1 for each row of x1."""
         return np.repeat(np.arange(len(self.rows)), [len(rows) for rows in self.rows])
 
+    @property
+    def has_given(self) -> bool:
+        """Whether any given column is left. One that is constant has been left out."""
+        return any(column.input_name in self.given for column in self.columns)
+
     def pair(self, first: int | Sequence[int], second: int) -> Self:
         """The dataset of just two samples. Several in `first` are pooled, in that order."""
         firsts = list(first) if isinstance(first, Sequence) else [first]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -19,6 +19,14 @@ class EncodedRows:
     values: np.ndarray
     scores: np.ndarray
     levels: np.ndarray  # UNSEEN for a level that no pooled row had
+
+    def take(self, rows: np.ndarray) -> "EncodedRows":
+        return EncodedRows(self.values[rows], self.scores[rows], self.levels[rows])
+
+
+class RowEncoder(Protocol):
+    def transform(self, columns: Sequence[Column]) -> EncodedRows:
+        """Lay out the columns that `Schema.encode` returns as a pool's rows are laid out."""
 
 
 @dataclass(frozen=True)

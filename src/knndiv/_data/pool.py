@@ -6,7 +6,7 @@ import numpy as np
 
 from knndiv._data.dataset import Column, Dataset
 from knndiv._data.dependence import Series, cut_blocks, design_effect
-from knndiv._data.encoder import Encoder, learn_encoder
+from knndiv._data.encoder import EncodedRows, RowEncoder, learn_encoder
 from knndiv._data.encoding import gap_indicators
 from knndiv._data.ordering import canonical_levels, distinct_rows, renumber, scramble
 from knndiv._data.repeats import classify_repeats
@@ -33,7 +33,11 @@ class Pool:
     weighted: bool = False  # by the user, or by many copies
     clustered: bool = False  # the units are groups, or blocks of a series
     series: Series | None = None
-    encoder: Encoder | None = None  # gives later rows their values, scores and levels
+    encoder: RowEncoder | None = None  # gives later rows their values, scores and levels
+
+    @property
+    def encoded(self) -> EncodedRows:
+        return EncodedRows(self.values, self.scores, self.levels)
 
     @property
     def sizes(self) -> np.ndarray:
@@ -118,6 +122,24 @@ def pool_samples(x0: np.ndarray, x1: np.ndarray) -> Pool:
 
 def number_columns(matrix: np.ndarray) -> list[Column]:
     return [Column(str(j), "number", values) for j, values in enumerate(matrix.T)]
+
+
+def pool_columns(dataset: Dataset, pool: Pool) -> Pool:
+    """The rows, weights and units of `pool`, with just the columns that `dataset` keeps of it."""
+    encoder, values, ranks, levels = learn_encoder(dataset)
+    if levels.size:
+        renumbered = canonical_levels(levels, scramble(pool.places))
+        encoder, levels = encoder.renumbered(levels, renumbered), renumbered
+    source = np.empty(len(pool.labels), int)
+    source[pool.places] = np.arange(len(pool.places))
+    return replace(
+        pool,
+        values=values[source],
+        scores=normal_scores(ranks[source], len(ranks)),
+        levels=levels[source],
+        column_count=min(values.shape[1], len(dataset.columns)),
+        encoder=encoder,
+    )
 
 
 def pool_gaps(dataset: Dataset, pool: Pool) -> Pool | None:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from knndiv._data.dataset import Dataset
+from knndiv._data.pool import pool_rows
 from knndiv._estimate import Estimate
 from knndiv._explain.copies import find_copies
 from knndiv._explain.fits import FitSummary, refit
 from knndiv._explain.losses import Loss, bounded_loss, measured_loss, whole_loss
 from knndiv._explain.ranking import SIGNIFICANCE, Difference, rank_columns
-from knndiv._explain.regions import Region, find_regions
+from knndiv._explain.regions.confirming import Region, find_regions
 from knndiv._explain.relations import Relation, find_relations
 from knndiv._explain.reliance import Reliance, measure_reliance
 from knndiv._explain.rows import Rows
@@ -74,13 +75,9 @@ class Account:
         Without `refits`, every loss is only bounded.
         """
         self._kept, self._p_value, self._refits = kept, p_value, refits
-        with one_thread():
-            # The paper's methods have no ratio to explain, so the default one is fitted.
-            self._fit = kept.fit or fit_dataset(kept.dataset, Streams.of(kept.entropy), kept.n_jobs)
-            self._whole = FitSummary.of(self._fit)
-        if kept.fit and total:
-            self._whole = replace(self._whole, hellinger2=total)
-        self.dataset, self._rows = self._fit.dataset, Rows(self._fit.pool, kept.seed)
+        self._total = total if kept.fit else None
+        self.dataset = kept.dataset
+        self._rows = Rows(kept.fit.pool if kept.fit else pool_rows(kept.dataset), kept.seed)
         # By name, so that the order of the columns cannot break a tie.
         self._columns = sorted(self.dataset.columns, key=lambda column: column.name)
 
@@ -129,6 +126,18 @@ class Account:
         with one_thread():
             table = [to_slots(column, self._rows) for column in self._columns]
             return find_regions(table, self._rows, is_expected=self._p_value < SIGNIFICANCE)
+
+    @cached_property
+    def _fit(self) -> Fit:
+        """The paper's methods have no ratio to explain, so for them the default one is fitted."""
+        kept = self._kept
+        with one_thread():
+            return kept.fit or fit_dataset(kept.dataset, Streams.of(kept.entropy), kept.n_jobs)
+
+    @cached_property
+    def _whole(self) -> FitSummary:
+        summary = FitSummary.of(self._fit)
+        return replace(summary, hellinger2=self._total) if self._total else summary
 
     @cached_property
     def _alone(self) -> dict[str, Difference]:

@@ -10,12 +10,11 @@ import numpy as np
 from knndiv._data.dataset import Dataset
 from knndiv._estimate import Estimate
 from knndiv._fitting import Fit, Streams, fit_dataset
-from knndiv._inference.one_step import one_step_terms
+from knndiv._inference.one_step import limited_terms
 from knndiv._inference.uncertainty import make_estimates
 from knndiv.functionals import NAMED
 
 HELLINGER2 = NAMED["hellinger2"]
-SLOPE_LIMIT = 0.3  # times √rows, which is the main estimate's limit for hellinger2
 # A lean refit always tries these general learners, since a column's going may uncover a
 # difference that the blend had no need to learn.
 GENERAL_LEARNERS = frozenset({"trees", "kernel", "network"})
@@ -61,5 +60,4 @@ def refit(
 
 def hellinger2_terms(log_ratios: np.ndarray, labels: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Each row's term in the held-out hellinger2 of these log ratios."""
-    limits = SLOPE_LIMIT * np.sqrt(np.bincount(labels, weights))
-    return one_step_terms(HELLINGER2.g, log_ratios, labels, limits)
+    return limited_terms(HELLINGER2, log_ratios, labels, sizes=np.bincount(labels, weights))

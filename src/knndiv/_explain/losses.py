@@ -11,8 +11,8 @@ from knndiv._estimate import Estimate
 from knndiv._explain.fits import FitSummary
 from knndiv._explain.reliance import Reliance
 from knndiv._explain.rows import Rows
+from knndiv._inference.uncertainty import TUNED
 
-CORRECTION_NOISE = 0.4  # the standard error of a correction, as a share of it, as in the estimate
 UNNOTICED = 16  # the χ² below which the learners may make no use of a column
 
 
@@ -29,7 +29,7 @@ def measured_loss(whole: FitSummary, without: FitSummary, rows: Rows) -> Loss:
     total = whole.hellinger2
     difference = total.value - without.hellinger2.value
     held_out, sampling_error = rows.mean((whole.terms - without.terms)[rows.source])
-    margin = rows.margin(math.hypot(sampling_error, CORRECTION_NOISE * (difference - held_out)))
+    margin = rows.margin(math.hypot(sampling_error, TUNED.noise * (difference - held_out)))
     value = max(difference, 0.0)
     # The column has its share of what the estimate allows for bias, and the refit's counts too.
     share = value / total.value if value else 0.0

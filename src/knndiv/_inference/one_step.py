@@ -89,11 +89,18 @@ def _in_sample_mean(values: np.ndarray, stacked: Stacked) -> float:
 def _terms(
     functional: Functional, stacked: Stacked, log_ratio: np.ndarray, labels: np.ndarray
 ) -> np.ndarray:
-    """The one-step terms, with the limits on their slope that the sizes of the samples set."""
+    return limited_terms(
+        functional, log_ratio, labels, sizes=np.bincount(stacked.labels, stacked.weights)
+    )
+
+
+def limited_terms(
+    functional: Functional, log_ratio: np.ndarray, labels: np.ndarray, sizes: np.ndarray
+) -> np.ndarray:
+    """The one-step terms, with the limits on their slope that the `sizes` of the samples set."""
     slope = BOUNDED_SLOPE if functional.has_bounded_mean else UNBOUNDED_SLOPE
     size = np.ptp(functional.g(np.linspace(0.25, 0.75, 11)))
-    limits = slope * size * np.sqrt(np.bincount(stacked.labels, stacked.weights))
-    return one_step_terms(functional.g, log_ratio, labels, limits)
+    return one_step_terms(functional.g, log_ratio, labels, slope * size * np.sqrt(sizes))
 
 
 def one_step_terms(

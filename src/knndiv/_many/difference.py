@@ -9,7 +9,7 @@ import numpy as np
 
 from knndiv._data.dataset import Dataset
 from knndiv._estimate import Estimate
-from knndiv._inference.one_step import one_step_terms
+from knndiv._inference.one_step import limited_terms
 from knndiv._many.copies import NOTABLE_SHARE
 from knndiv._many.model import LEVEL, Outcome, Overview, Row
 from knndiv.functionals import Functional
@@ -31,7 +31,7 @@ def reference_influence(
     weights = np.ones(len(labels)) if dataset.weights is None else dataset.weights
     shares = weights / np.bincount(labels, weights)[labels]
     # No single row may decide the correlation, so the slope of g is limited as in the estimate.
-    terms = one_step_terms(functional.g, log_ratios, labels, np.sqrt(np.bincount(labels)))
+    terms = limited_terms(functional, log_ratios, labels, sizes=np.bincount(labels))
     moves = shares * (terms - np.bincount(labels, shares * terms)[labels]) / 2
 
     units, lots = _units_and_lots(dataset)

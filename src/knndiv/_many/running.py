@@ -131,9 +131,7 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
         shown = task.options.functionals[0]
         estimate = comparison.estimates[shown.name]
         influence = reference_influence(dataset, findings.log_ratios, shown, estimate)
-    columns = []
-    if comparison.p_value < LEVEL:
-        columns = [role.name for role in findings.account.roles if role.importance > 0]
+    columns = findings.leading_columns if comparison.p_value < LEVEL else []
     return Outcome(
         comparison.estimates,
         finer_p_value(comparison.p_value, pool, task.comparisons, test_rng),

@@ -91,6 +91,10 @@ WORDING = {
     "century": "Two-digit years in {column}, as in {cell}, were read as {first} to {last}.",
     "month_and_year": "{cell} in {column} was read as a month and a year, not a month and a day.",
     "mixed_zones": "{column} has times with a zone and without. Those without were read as UTC.",
+    "little_overlap": (
+        "The samples have few rows that are alike in {columns}, so the answer speaks only for "
+        "about {shares}. Name fewer columns in `given`, or bring rows that overlap."
+    ),
     # Differences of recording
     "merged_levels": "Values of {column} that were read as one: {spellings}.",
     "case_kept": (
@@ -114,6 +118,7 @@ WORDING = {
 # A column that was left out may hide a difference, but it cannot undo one that was found.
 DOUBTS_OF_NO_DIFFERENCE = ("left_out_differs", "guessed_identifier", "date_stamp", "kinds_clash")
 DOUBTS: tuple[str, ...] = (
+    "little_overlap",
     "empty_column",
     "possible_rounding",
     "unequal_limits",

@@ -8,7 +8,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from knndiv._data.dataset import Column
-from knndiv._explain.rules import write_value
+from knndiv._explain.regions.rules import write_value
 from knndiv._report import charts, wording
 from knndiv._report.findings import Findings
 from knndiv._report.sentences import columns, verdict

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from knndiv._data.dataset import Column
-from knndiv._explain.rules import write_value
+from knndiv._explain.regions.rules import write_value
 from knndiv._report.findings import Findings
 from knndiv._text import percent, shorten
 

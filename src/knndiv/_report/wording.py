@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from knndiv._data.dataset import Column
 from knndiv._estimate import Estimate
 from knndiv._explain.ranking import SIGNIFICANCE
-from knndiv._explain.regions import Share
+from knndiv._explain.regions.confirming import Share
 from knndiv._report.findings import Findings
 from knndiv._text import (
     DEFAULT_NAMES,

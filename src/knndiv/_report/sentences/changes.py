@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from knndiv._explain.regions.rules import write_value
 from knndiv._explain.relations import Change, Relation
-from knndiv._explain.rules import write_value
 from knndiv._explain.slots import round_cuts
 from knndiv._report.findings import Findings
 from knndiv._report.summaries import Summary

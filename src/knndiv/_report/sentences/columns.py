@@ -95,11 +95,10 @@ def column_key(shown: list[Role]) -> str:
 
 def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
     """What else the reader of these columns' numbers must know."""
-    groups = dict.fromkeys(tuple(sorted((r.name, *r.copies))) for r in shown if r.copies)
     remarks = [
         f"{join_and([*map(quote, group)], most=4)} are near copies, so one stands in for another "
         "that is left out."
-        for group in groups
+        for group in _groups_of_copies(shown)
     ]
     remarks += [
         f"{quote(role.name)} has several parts, and {quote(role.alone.column.name)} is the one "
@@ -124,3 +123,14 @@ def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
             "above that of all columns."
         )
     return remarks
+
+
+def _groups_of_copies(roles: list[Role]) -> list[list[str]]:
+    """Each column with its near copies. Groups that share a column are joined."""
+    groups: list[set[str]] = []
+    for role in roles:
+        if role.copies:
+            own = {role.name, *role.copies}
+            joined = own.union(*(group for group in groups if group & own))
+            groups = [group for group in groups if not group & own] + [joined]
+    return [sorted(group) for group in groups]

@@ -70,6 +70,8 @@ PEERS = {
     ),
     "boosted_ratio": Entry(f"{HERE}.ratios:calibrated_boosting"),
     "ulsif": Entry(f"{HERE}.ratios:ulsif", packages=(*LEARNING, "densratio")),
+    "column_tests": Entry(f"{HERE}.many:column_tests", seconds=(0.1, 0)),
+    "domain_classifier": Entry(f"{HERE}.many:domain_classifier", seconds=(5.0, 0)),
     "information_peers": Entry(f"{HERE}.information:peers", seconds=(1.0, 0.7)),
 }
 DEFAULT = Entry(f"{HERE}.default:default", packages=OWN, seconds=(3.0, 1.5))
@@ -80,8 +82,12 @@ LIBRARY = {
     "density_ratio": Entry(f"{HERE}.ratios:density_ratio", packages=OWN, seconds=(3.0, 0.0)),
     "auto_information": Entry(f"{HERE}.information:ours", packages=OWN, seconds=(3.0, 1.5)),
     "permutation_test": Entry(f"{HERE}.tests:permutation_test", packages=OWN, seconds=(0.3, 0)),
+    "conditional_test": Entry(f"{HERE}.tests:conditional_test", packages=OWN, seconds=(3.0, 0)),
+    "periods": Entry(f"{HERE}.many:periods", packages=OWN, seconds=(15.0, 0)),
+    "permutations_alone": Entry(f"{HERE}.many:permutations_alone", packages=OWN, seconds=(1.0, 0)),
+    "difference": Entry(f"{HERE}.many:difference", packages=OWN, seconds=(2.0, 0)),
     "input_warnings": Entry(f"{HERE}.guards:input_warnings", packages=OWN, seconds=(0.02, 0)),
     "guards": Entry(f"{HERE}.guards:guards", packages=OWN, seconds=(0.1, 0)),
-    "explain": Entry(f"{HERE}.explanation:explain", packages=OWN, seconds=(3.0, 0.0)),
+    "explain": Entry(f"{HERE}.explanation:explain", packages=OWN, seconds=(20.0, 0.0)),
 }
 CONTENDERS = LIBRARY | PEERS

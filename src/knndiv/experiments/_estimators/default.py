@@ -20,11 +20,13 @@ def default(
     weights: Any = None,
     ordered: bool = False,
     categories: Any = None,
+    given: Any = None,
 ) -> Answers:
     comparison = compare(
         x0,
         x1,
         functionals=functionals,
+        given=given,
         groups=groups,
         weights=weights,
         ordered=ordered,

@@ -1,13 +1,19 @@
-"""How much of a planted difference `explain` finds. Each answer is a share, from 0 to 1."""
+"""How much of a difference `explain` finds, and how true its losses are.
+
+Each answer is a share, from 0 to 1.
+"""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from knndiv.api import compare
+from knndiv.api import compare, estimate
 from knndiv.experiments.protocols import Answers, one_fit
 
+LEADING = 3
+# A loss is close if it is within so much of what `compare` loses, or within this share of that.
+CLOSE, CLOSE_SHARE = 0.05, 0.25
 # From the words of a rule to those of `DataFrame.eval`, the longer phrases first.
 PHRASES = {
     " is missing": ".isna()",
@@ -27,21 +33,22 @@ def explain(
     planted: Sequence[str] = (),
     populations: Callable[[], list[pd.DataFrame]] | None = None,
     pocket_rows: Sequence[int] = (),
+    are_alike: bool = False,
 ) -> Answers:
-    """The last three arguments are the problem's extras. They serve only to mark the result."""
-    # Only the ranking of rows uses the classifiers, so the other planted trials save their time.
-    method = "mst" if planted and not pocket_rows else "auto"
-    comparison = compare(x0, x1, method=method, rng=rng, n_jobs=1)
+    """The last four arguments are the problem's extras. They serve only to mark the result."""
+    comparison = compare(x0, x1, functionals=["hellinger2"], rng=rng, n_jobs=1)
     explanation = comparison.explain()
     has_region = float(len(explanation.regions) > 0)
-    if populations is None:
+    if are_alike:
         return {"a region is reported": has_region}
 
+    total = comparison.estimates["hellinger2"].value
+    shares = _mark_losses(explanation.columns[:LEADING], total, x0, x1, rng)
+    if populations is None:
+        return shares
     leading = explanation.columns["column"][: len(planted)]
-    shares = {
-        "planted columns first": float(set(leading) == set(planted)),
-        "a region is found": has_region,
-    }
+    shares["planted columns first"] = float(set(leading) == set(planted))
+    shares["a region is found"] = has_region
     if pocket_rows:
         top = x1.index[np.argsort(-comparison.log_ratios[1])[: len(pocket_rows)]]
         shares["pocket rows on top"] = float(top.isin(pocket_rows).mean())
@@ -55,6 +62,22 @@ def explain(
     if covered:
         shares["interval covers share"] = float(np.mean(covered))
     return shares
+
+
+def _mark_losses(
+    leading: pd.DataFrame,
+    total: float,
+    x0: pd.DataFrame,
+    x1: pd.DataFrame,
+    rng: np.random.Generator,
+) -> dict[str, float]:
+    """Compare the samples without each leading column, as a user would, with another seed."""
+    lost = []
+    for name in leading["column"]:
+        without = estimate(x0.drop(columns=name), x1.drop(columns=name), rng=rng, n_jobs=1)
+        lost.append(max(total - without.value, 0))
+    is_close = abs(leading["loss"] - lost) <= np.maximum(CLOSE, CLOSE_SHARE * np.array(lost))
+    return {"all three losses are close": float(is_close.all())}
 
 
 def _true_share(rule: str, population: pd.DataFrame) -> float:

@@ -18,6 +18,19 @@ def permutation_test(x0: Any, x1: Any, functional: str, rng: np.random.Generator
     return {"p_value": combine_p_values(two_sample_p_value(pool_samples(x0, x1), None, rng), 1)}
 
 
+def conditional_test(
+    x0: Any, x1: Any, functional: str, rng: np.random.Generator, given: list[str]
+) -> Answer:
+    """The same part of the test of `compare` with `given`, at half of the cost."""
+    from knndiv._data.inputs import to_dataset
+    from knndiv._fitting import fit_mix, make_streams
+    from knndiv._two_sample.significance import combine_p_values
+
+    streams = make_streams(rng)
+    mix = fit_mix(to_dataset(x0, x1, given=given), streams, n_jobs=1)
+    return {"p_value": combine_p_values(mix.test_the_rest(streams.test), 1)}
+
+
 def hyppo(x0: Any, x1: Any, functional: str, rng: np.random.Generator, test: str) -> Answer:
     from hyppo import ksample
 

@@ -1,4 +1,4 @@
-"""Mixed tables with a difference planted in known columns, for the study of `explain`."""
+"""Tables with a planted difference, and some with a real one, for the study of `explain`."""
 
 from collections.abc import Callable
 from functools import cache
@@ -6,12 +6,14 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from knndiv.experiments._problems.real_rows import _r_table
 from knndiv.experiments._problems.simulation import Simulation, simulation
 from knndiv.experiments.protocols import Draw
 
 ROWS = 1500
 POPULATION_ROWS = 200_000
 POCKET_SHARE = 0.1
+SMALL_ROWS = 600
 
 # Changes the second sample in place, and returns the columns that it planted the difference in.
 Change = Callable[[pd.DataFrame, np.random.Generator], list[str]]
@@ -90,7 +92,35 @@ def moved_gaps(table: pd.DataFrame, rng: np.random.Generator) -> list[str]:
 
 
 @simulation
-def none(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+def none(rng: np.random.Generator) -> Draw:
     """No difference, in tables that are small for the sake of many trials."""
     columns = ["a", "income", "visits", "region"]
-    return background(rng, 100)[columns], background(rng, 100)[columns]
+    return Draw(background(rng, 100)[columns], background(rng, 100)[columns], {"are_alike": True})
+
+
+@simulation
+def broken_total(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A total follows from three columns in the first sample, and is 10% off in the second."""
+
+    def orders(error: float) -> pd.DataFrame:
+        quantity, price = rng.integers(1, 40, SMALL_ROWS), rng.lognormal(3, 0.7, SMALL_ROWS)
+        tax, age = rng.uniform(0.05, 0.25, SMALL_ROWS), rng.integers(18, 90, SMALL_ROWS)
+        total = quantity * price * (1 + tax) * rng.lognormal(0, error, SMALL_ROWS)
+        columns = {"quantity": quantity, "price": price, "tax": tax, "total": total, "age": age}
+        return pd.DataFrame(columns).round(3)
+
+    return orders(error=0), orders(error=0.1)
+
+
+def real_difference(
+    table: str, label: str, values: list[object], columns: list[str] | None = None
+) -> Simulation:
+    """Random rows of a public table, from those with each of two `values` of its `label`."""
+    frame = _r_table(table)
+    kept = columns or frame.columns.drop(label)
+    first, second = (frame.loc[frame[label] == value, kept] for value in values)
+
+    def sample(rng: np.random.Generator) -> Draw:
+        return Draw(*(side.sample(SMALL_ROWS, random_state=rng) for side in (first, second)))
+
+    return Simulation(sample)

@@ -22,6 +22,7 @@ PUBLISHED_POWER = {
 }
 # The range in which each share of the study of `explain` should lie.
 EXPLANATION_TARGETS = {
+    "all three losses are close": (0.9, 1),
     "planted columns first": (0.9, 1),
     "pocket rows on top": (0.9, 1),
     "a region is reported": (0, 0.05),
@@ -93,17 +94,37 @@ def guards(files: Any) -> pd.DataFrame:
     """The share of trials in which each problem draws a warning, by function and by kind."""
     parts = []
     for run, summary in stored.summaries(files):
-        groups = {name: entry.group for name, entry in known_problems(run.settings).items()}
-        shares = summary.pivot_table("mean", ["scenario", "trials"], "quantity", sort=False)
-        table = shares.reset_index().rename(columns={"scenario": "problem"})
-        table.insert(0, "group", table["problem"].map(groups))
-        parts.append(table)
+        keys = ["group", "scenario", "trials"]
+        shares = _with_titles(run, summary).pivot_table("mean", keys, "quantity", sort=False)
+        parts.append(shares.reset_index().rename(columns={"scenario": "problem"}))
     return pd.concat(parts)
 
 
+def given(files: Any) -> pd.DataFrame:
+    """A line for each problem and contender: how often it rejects, and how close its H² is."""
+    cells = pd.concat(_with_titles(run, summary) for run, summary in stored.summaries(files))
+    cells = cells.rename(columns={"title": "population", "group": "change"})
+    columns = [
+        *("change", "population", "estimator", "trials", "rejection_rate"),
+        *("truth", "bias", "mse", "coverage"),
+    ]
+    return cells.reindex(columns=columns)
+
+
+def many(files: Any) -> pd.DataFrame:
+    """A line for each problem, contender and measure, with the mean over the trials."""
+    cells = pd.concat(_with_titles(run, summary) for run, summary in stored.summaries(files))
+    cells = cells.rename(columns={"title": "problem", "quantity": "measure"})
+    return cells[["group", "problem", "estimator", "measure", "trials", "mean", "mean_mcse"]]
+
+
 def _with_titles(run: Run, summary: pd.DataFrame) -> pd.DataFrame:
-    titles = {name: entry.title or name for name, entry in known_problems(run.settings).items()}
-    return summary.assign(title=summary["scenario"].map(titles))
+    """With the title and the group of each line's problem."""
+    entries = known_problems(run.settings)
+    return summary.assign(
+        title=[entries[name].title or name for name in summary["scenario"]],
+        group=[entries[name].group for name in summary["scenario"]],
+    )
 
 
 def _with_setting(run: Run, trials: pd.DataFrame) -> pd.DataFrame:

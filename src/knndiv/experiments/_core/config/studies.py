@@ -28,6 +28,8 @@ LISTING_DEFAULTS: dict[str, dict[str, Any]] = {
     "calibration": {"sample_sizes": [0]},
     "explanation": {"sample_sizes": [0], "contenders": ["explain"]},
     "guards": {"sample_sizes": [0], "contenders": ["guards"]},
+    "given": {"sample_sizes": [2000], "contenders": ["auto"]},
+    "many": {"sample_sizes": [0], "contenders": ["periods"]},
 }
 STUDIES = (*STUDY_NEEDS, *LISTING_DEFAULTS)
 NOT_SETTINGS = (*STUDIES, "sweeps", "scenarios", "own_problems", "figure")

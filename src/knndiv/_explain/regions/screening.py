@@ -23,8 +23,6 @@ Product = tuple[Score, ...]
 @dataclass(frozen=True)
 class Screen:
     ranked: list[int]  # every column, the most telling first
-    columns: list[int]  # those that stand clear of chance, in any way
-    leaning: list[int]  # those whose bins do
     products: list[Product]
 
 
@@ -74,7 +72,7 @@ def screen(table: list[Slots], rows: Rows, train: np.ndarray) -> Screen:
     ranked = np.argsort(-strengths, kind="stable").tolist()
     columns = [j for j in ranked[:MOST_COLUMNS] if strengths[j] > 1]
     kept = [p for _, p in products if all(j in columns for j, _ in p)][:MOST_PRODUCTS]
-    return Screen(ranked, columns, [j for j in columns if leaning[j] > 1], kept)
+    return Screen(ranked, kept)
 
 
 def leanings(slots: Slots, rows: Rows, train: np.ndarray) -> np.ndarray:

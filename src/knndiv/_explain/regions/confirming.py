@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
 from knndiv._data.dependence import count_units
-from knndiv._explain.boxes import contains, find_boxes
+from knndiv._explain.regions.boxes import contains, find_boxes
+from knndiv._explain.regions.rules import write_rule
+from knndiv._explain.regions.screening import screen
 from knndiv._explain.rows import Rows
-from knndiv._explain.rules import write_rule
-from knndiv._explain.screening import screen
 from knndiv._explain.slots import Slots
 
 MOST_REGIONS = 4

@@ -3,7 +3,7 @@
 import numpy as np
 
 from knndiv._data.dataset import Column
-from knndiv._explain.boxes import MOST_LEVELS, Box
+from knndiv._explain.regions.boxes import MOST_LEVELS, Box
 from knndiv._explain.rows import Rows
 from knndiv._explain.slots import Slots
 from knndiv._text import tidy

@@ -12,8 +12,8 @@ from itertools import product as cartesian
 import numpy as np
 from scipy.special import rel_entr
 
+from knndiv._explain.regions.screening import Product, Screen
 from knndiv._explain.rows import Rows
-from knndiv._explain.screening import Product, Screen
 from knndiv._explain.slots import Slots
 
 MOST_CONDITIONS = 4

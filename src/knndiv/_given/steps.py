@@ -1,0 +1,146 @@
+"""The steps of a regression on the given columns. Each is prepared once, and fits any targets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from knndiv._classifier.maps import Chain, InBlocks, Linear, RowMap
+from knndiv._data.encoder import EncodedRows
+from knndiv._data.encoding import one_hot
+from knndiv._given.terms import Terms, select_forward
+
+RIDGES = np.logspace(-4, 5, 28)
+LEAST_EVIDENCE = 4.0  # in deviance; a step that adds less is left out
+
+Part = Callable[[EncodedRows], np.ndarray]  # a fitted step: by (row, target)
+
+
+class Step(Protocol):
+    def fit(self, residuals: np.ndarray) -> Part | None:
+        """Fit centred targets, by (row, target). None if it explains nothing of any."""
+
+
+@dataclass(frozen=True)
+class OfFeatures:
+    """A map of the given columns' values and normal scores, side by side."""
+
+    step: RowMap
+
+    def __call__(self, rows: EncodedRows) -> np.ndarray:
+        return InBlocks(self.step)(side_by_side(rows))
+
+
+@dataclass(frozen=True)
+class OfLevels:
+    category: int
+    effects: np.ndarray  # by (level, target); the last, of zeros, is for any other level
+
+    def __call__(self, rows: EncodedRows) -> np.ndarray:
+        return self.effects[np.minimum(rows.levels[:, self.category], len(self.effects) - 1)]
+
+
+def side_by_side(rows: EncodedRows) -> np.ndarray:
+    return np.hstack([rows.values, rows.scores])
+
+
+class _Design:
+    """Features of the rows, centred and scaled by the roots of the weights."""
+
+    def __init__(self, features: RowMap, rows: EncodedRows, weights: np.ndarray) -> None:
+        self.rows = float(weights.sum())
+        self.roots = np.sqrt(weights).astype(np.float32)[:, None]
+        self.matrix = features(side_by_side(rows)).astype(np.float32)
+        self.centre = (weights / self.rows).astype(np.float32) @ self.matrix
+        self.matrix -= self.centre
+        self.matrix *= self.roots
+        self.gram = self.matrix.T @ self.matrix
+
+    def products(self, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The inner products by (feature, target), and each target's with itself."""
+        scaled = residuals * self.roots
+        return self.matrix.T @ scaled, np.einsum("ij,ij->j", scaled, scaled)
+
+
+class Ridge:
+    """Ridge regression on some features, with each target's ridge set by the evidence."""
+
+    def __init__(self, features: RowMap, rows: EncodedRows, weights: np.ndarray) -> None:
+        self._features = features
+        self._design = _Design(features, rows, weights)
+        variances, self._axes = np.linalg.eigh(self._design.gram)
+        # The floor covers the rounding of single precision.
+        self._variances = np.maximum(variances, 1e-6 * variances.max(initial=0))
+
+    def fit(self, residuals: np.ndarray) -> Part | None:
+        products, totals = self._design.products(residuals)
+        shrunken = _shrink(self._axes.T @ products, self._variances, totals, self._design.rows)
+        if not shrunken.any():
+            return None
+        coefficients = self._axes @ shrunken
+        linear = Linear(coefficients, -self._design.centre @ coefficients)
+        return OfFeatures(Chain(self._features, linear))
+
+
+class Selection:
+    """Least squares on the few terms that each target calls for."""
+
+    def __init__(
+        self, inputs: RowMap, terms: Terms, rows: EncodedRows, weights: np.ndarray
+    ) -> None:
+        self._inputs, self.terms = inputs, terms
+        self._design = _Design(Chain(inputs, terms), rows, weights)
+
+    def coefficients(self, residuals: np.ndarray) -> np.ndarray:
+        """By (term, target)."""
+        design = self._design
+        products, totals = design.products(residuals)
+        return np.column_stack(
+            [
+                select_forward(design.gram, own, float(total), design.rows)
+                for own, total in zip(products.T, totals, strict=True)
+            ]
+        )
+
+    def sizes(self, residuals: np.ndarray) -> np.ndarray:
+        """How much each term moves the targets."""
+        return self._design.gram.diagonal() * np.sum(self.coefficients(residuals) ** 2, axis=1)
+
+    def fit(self, residuals: np.ndarray) -> Part | None:
+        coefficients = self.coefficients(residuals)
+        used = coefficients.any(axis=1)
+        if not used.any():
+            return None
+        linear = Linear(coefficients[used], -self._design.centre @ coefficients)
+        return OfFeatures(Chain(self._inputs, self.terms.take(used), linear))
+
+
+class Levels:
+    """A random effect for each level of a category that has too many for indicators."""
+
+    def __init__(self, category: int, rows: EncodedRows, weights: np.ndarray) -> None:
+        self._category, self._weights = category, weights
+        self._add_up = one_hot(rows.levels[:, category], weights)
+
+    def fit(self, residuals: np.ndarray) -> Part | None:
+        sums, counts = self._add_up @ residuals, self._add_up.sum(axis=1)
+        effects = _shrink(sums, counts, self._weights @ residuals**2, self._weights.sum())
+        if not effects.any():
+            return None
+        return OfLevels(self._category, np.vstack([effects, np.zeros_like(effects[:1])]))
+
+
+def _shrink(
+    products: np.ndarray, variances: np.ndarray, totals: np.ndarray, rows: float
+) -> np.ndarray:
+    """Ridge coefficients of orthogonal features, by (feature, target), at the likeliest ridge."""
+    totals = totals + 1e-12
+    explained = 1 / (variances + RIDGES[:, None]) @ products**2
+    unexplained = np.maximum(1 - explained / totals, 1e-6)
+    complexity = np.log1p(variances / RIDGES[:, None]).sum(axis=1)
+    deviances = rows * np.log(unexplained) + complexity[:, None]
+    ridges = np.where(
+        deviances.min(axis=0) < -LEAST_EVIDENCE, RIDGES[deviances.argmin(axis=0)], np.inf
+    )
+    return (products / (variances[:, None] + ridges)).astype(np.float32)
