@@ -47,7 +47,16 @@ growth:
 
 information:
   tiny: { tasks: [normal_1], sample_sizes: [200], trials: 1 }
+  tiny_given: { tasks: [linear_cause], sample_sizes: [200], trials: 1 }
   czyz: null
+  czyz_peers: null
+  second_suite: null
+  sharp: null
+  published_20: null
+  published_100: null
+  conditional: null
+  conditionally_independent: null
+  checkered: null
   independent: null
   mixtures: null
   label_noise: null
@@ -69,11 +78,25 @@ calibration:
   true_alarms: { trials: 2 }
 
 explanation:
-  planted: { problems: [new_level], trials: 2 }
-  pocket: null
-  none: null
+  planted: null
+  derived_and_real: { problems: [broken_total], trials: 1 }
+  none: { trials: 2 }
 
 guards:
   independent: null
   dependent: { problems: [oversampled], trials: 3 }
   public: null
+
+given:
+  estimates: { problems: [linear_shift], sample_sizes: [600], trials: 1 }
+  level: { problems: [linear_none], sample_sizes: [400], trials: 2 }
+  level_of_large_tables: null
+  power: null
+  breaking: null
+
+many:
+  level: { problems: [steady], trials: 1 }
+  level_in_full: null
+  dating: null
+  peers: { problems: [new_mean], contenders: [column_tests], trials: 2 }
+  candidates: { problems: [like_candidates], trials: 1 }

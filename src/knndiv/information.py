@@ -12,6 +12,7 @@ from knndiv._fitting import check_jobs, make_streams
 from knndiv._information import inference, two_samples
 from knndiv._information.crossfit import cross_fit
 from knndiv._information.doubts import find_doubts
+from knndiv._information.given import cross_fit_given
 from knndiv._information.sides import to_sides
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
@@ -26,6 +27,7 @@ def mutual_information(
     x: Any,
     y: Any,
     *,
+    given: Any = None,
     groups: Hashable | ArrayLike = None,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
@@ -41,6 +43,9 @@ def mutual_information(
         x, y: Arrays or tables of any kind that `compare` takes, whose rows are paired by position,
             or by their index if both are pandas objects. Missing values are part of the
             distribution.
+        given: A third array or table, paired with them in the same way. The result is then the
+            conditional information I(x; y | given): what x still tells about y once these columns
+            are known. It is 0 if x and y are independent among rows with the same given values.
         groups: The subject, site or batch of each row: a column's name, or an array.
         categories: Columns whose numbers are codes.
         columns: Of a table that has any of these, use just these, even identifiers, dates or text.
@@ -54,9 +59,11 @@ def mutual_information(
         >>> suit, colour = ["♠", "♥", "♦", "♣"] * 50, ["black", "red", "red", "black"] * 50
         >>> round(mutual_information(suit, colour, rng=0).value, 1)  # log 2
         0.7
+        >>> round(mutual_information(suit, colour, given=colour, rng=0).value, 1)
+        0.0
     """
     check_jobs(n_jobs)
-    paired = to_paired(x, y, groups, categories, columns, labelled=False)
+    paired = to_paired(x, y, groups, categories, columns, labelled=False, given=given)
     return _estimate("mutual_information", paired, rng, n_jobs)
 
 
@@ -97,9 +104,13 @@ def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estim
     with one_thread():
         sides = to_sides(paired, symmetric=name == "mutual_information")
         if len(sides.y.counts) == 1:
-            warnings = (*paired.warnings, Remark("constant_side"))
+            reason = "nothing_beyond_given" if paired.given else "constant_side"
+            warnings = (*paired.warnings, Remark(reason))
             return Estimate(name, 0.0, 0.0, warnings, bounds=(0.0, np.inf))
-        if two_samples.has_two_samples(sides):
+        if sides.given is not None:
+            gain = cross_fit_given(sides, streams.fit, n_jobs or -1)
+            estimate = inference.conditional_estimate(gain, sides)
+        elif two_samples.has_two_samples(sides):
             # Two classes are two samples, for which `compare` has more learners.
             parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
             sources = [sides.source[part] for part in parts]

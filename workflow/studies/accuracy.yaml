@@ -11,7 +11,7 @@ accuracy:
        hotspots, tail_dependence, answers, selection, directions, contamination, rotated_failures]
     contenders: [auto, paper, plugin, boosted, divergence, infomeasure,
                  bernstein, mst, ensemble_plugin, gaussian]
-    trials: 8
+    trials: 4
     batch_size: 4
   ablation:
     families: *every_family

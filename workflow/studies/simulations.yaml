@@ -8,6 +8,7 @@ real_rows:
     trials: 2
     batch_size: 20
   expert:
+    groups: [unseen]
     contenders: [expert_stack]
     sample_sizes: *rows
     trials: 1
@@ -48,19 +49,69 @@ calibration:
 
 explanation:
   planted:
-    problems: [correlation, interaction, new_level, moved_gaps]
-    trials: 40
-    batch_size: 20
-  pocket:
-    problems: [pocket]
-    trials: 20
-    batch_size: 20
+    problems: [correlation, interaction, pocket, new_level, moved_gaps]
+    trials: 4
+    batch_size: 2
+  derived_and_real:
+    problems: [broken_total, flights, diamonds, insurance]
+    trials: 6
+    batch_size: 3
   none:
     problems: [none]
-    trials: 200
+    trials: 100
     batch_size: 100
 
 guards:
   independent: { groups: [independent], trials: 300, batch_size: 300 }
   dependent: { groups: [dependent], trials: 100, batch_size: 100 }
   public: { groups: [halves, stored, shuffled], trials: 1 }
+
+given:
+  estimates:
+    groups: [none, faint, shift, slope, spread]
+    trials: 2
+    batch_size: 2
+  level:
+    problems: [linear_none, nonlinear_none, heteroscedastic_none]
+    contenders: [conditional_test]
+    trials: 200
+    batch_size: 50
+  level_of_large_tables:
+    problems: [mixed_none, many_none, diamonds_none, flights_none]
+    contenders: [conditional_test]
+    trials: 20
+    batch_size: 10
+  power:
+    groups: [faint]
+    contenders: [conditional_test]
+    trials: 10
+    batch_size: 10
+  breaking:
+    groups: [checkerboard]
+    trials: 10
+    batch_size: 10
+
+many:
+  level:
+    groups: [no change]
+    contenders: [permutations_alone]
+    trials: 200
+    batch_size: 50
+  level_in_full:
+    groups: [no change]
+    trials: 4
+    batch_size: 4
+  dating:
+    problems: [new_mean, new_correlation]
+    trials: 10
+    batch_size: 5
+  peers:
+    groups: [change]
+    contenders: [permutations_alone, column_tests, domain_classifier]
+    trials: 20
+    batch_size: 20
+  candidates:
+    groups: [candidates]
+    contenders: [difference]
+    trials: 30
+    batch_size: 30

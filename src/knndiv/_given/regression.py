@@ -7,22 +7,21 @@ by a ridge on all the columns, and by Gaussian processes. Nothing is random, and
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 
-from knndiv._classifier.learners.kernel import NUGGET, Matern
-from knndiv._classifier.maps import Chain, Columns, Linear, RowMap, standardiser
+from knndiv._classifier.learners.kernel import nystroem_features
+from knndiv._classifier.maps import Chain, Columns, RowMap, standardiser
 from knndiv._classifier.transforms.coordinates import LINEAR_LIMIT
 from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.scaling import soft_clip
 from knndiv._given.steps import Levels, Part, Ridge, Selection, Step, side_by_side
 from knndiv._given.terms import list_terms
-from knndiv.neighbours._few import squared_distances
 
 # These bound the cost.
 MAX_ROWS, MAX_COLUMNS, BENT_COLUMNS, GUIDES, LANDMARKS = 20_000, 500, 64, 16, 200
 INDICES = 2  # linear combinations of the columns that are bent too, beside their first component
 KERNEL_COLUMNS = 4  # the most relevant ones get a Gaussian process of their own
+KERNEL_LENGTH = 0.5  # as a share of the median distance between landmarks
 
 
 @dataclass(frozen=True)
@@ -172,12 +171,4 @@ def _index_axes(x: np.ndarray, fitted: np.ndarray) -> np.ndarray:
 
 
 def _kernel_features(scores: np.ndarray) -> RowMap:
-    """Features whose ridge regression is a Gaussian process, by Nyström's method."""
-    landmarks = np.unique(scores[_spread_out(len(scores), LANDMARKS)], axis=0)
-    exact = landmarks.astype(float)
-    distances = np.sqrt(squared_distances(exact, exact))
-    apart = distances[distances > 1e-6]
-    length = float(np.median(apart)) / 2 if apart.size else 1.0
-    root = np.linalg.cholesky(Matern(exact, length)(exact) + NUGGET * np.eye(len(exact)))
-    whiten = dtrtri(root, lower=True)[0].T.astype(np.float32)
-    return Chain(Matern(landmarks, length), Linear(whiten))
+    return nystroem_features(scores[_spread_out(len(scores), LANDMARKS)], KERNEL_LENGTH)

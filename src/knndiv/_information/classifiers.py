@@ -8,6 +8,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 
 from knndiv._classifier.learners.elliptical import Ellipse, fit_student
 from knndiv._classifier.learners.mixtures import fit_mixtures, quadratic_features
+from knndiv._classifier.learners.neural.network import RANK_PENALTIES
 from knndiv._classifier.transforms.whiten import principal_components
 from knndiv._data.scaling import soft_clip
 from knndiv._information.critics import all_scores, network_critic, table_critic
@@ -24,7 +25,7 @@ FLOOR = 0.02  # of a class's prior share, that is added to its share of the vote
 
 def choose_classifiers(x: Side) -> list[Critic]:
     critics: list[Critic] = [
-        partial(network_critic, reduce=all_scores),
+        partial(network_critic, reduce=all_scores, penalties=RANK_PENALTIES),
         forest_critic,
         mixture_critic,
         partial(discriminant_critic, view="values"),

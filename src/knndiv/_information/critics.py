@@ -8,19 +8,23 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.ensemble import ExtraTreesRegressor
 
+from knndiv._classifier.learners.kernel import nystroem_features
 from knndiv._classifier.learners.mixtures import Mixture, fit_mixtures, quadratic_features
 from knndiv._classifier.learners.neural.network import fit_networks
-from knndiv._classifier.maps import BLOCK_ROWS
+from knndiv._classifier.maps import BLOCK_ROWS, InBlocks
 from knndiv._classifier.training import TrainingSet
 from knndiv._data.encoding import one_hot
 from knndiv._data.scaling import soft_clip
+from knndiv._information.sharp import atom_critic, curve_critic
 from knndiv._information.sides import LIMIT, Side
+from knndiv._information.smoothing import Smoother
 from knndiv._information.task import (
     Critic,
     PairTask,
     broad,
     canonical_variates,
     narrow,
+    rank_columns,
     standardised,
 )
 from knndiv.neighbours import nearest
@@ -29,44 +33,96 @@ from knndiv.neighbours import nearest
 MIXTURE_COLUMNS = 5  # of each side
 COMPONENT_COUNTS = (1, 2, 4, 9, 20)
 MAX_CORRELATION = 1 - 1e-7
+PAIR_PENALTIES = (0.05, 0.3)  # on the rank of a first layer; one network for each
 SHUFFLES = 2  # of the training rows, for a network
 TARGETS, TREES, LEAF_ROWS = 3, 20, 5  # of the regression
+FOREST_COLUMNS = 16
 LANDMARKS = 200  # rows that set the distances to be expected by chance
 SCALES = ((2, 0.03), (4, 0.12), (16, 0.25))  # neighbours of x, and the share of rows near y
+KERNEL_PAIRS, KERNEL_RIDGE = 3, 0.05
+KERNEL_LANDMARKS, MOST_KERNEL_LANDMARKS = 6, 300  # the first is times √rows
+KERNEL_LENGTH = 1.2  # as a share of the median distance between landmarks
 PRIOR_ROWS = (0.5, 8.0)  # how many rows the hypothesis of independence counts for in a level
 
 Reduction = Callable[[PairTask], tuple[np.ndarray, np.ndarray]]
 
 
-def choose_critics(x: Side, y: Side) -> list[Critic]:
-    """For a y that is not discrete."""
+def choose_critics(x: Side, y: Side, is_brief: bool = False) -> list[Critic]:
+    """For a y that is not discrete. If `is_brief`, three that overlap the others are left out."""
+    is_wide = x.values.shape[1] > 2
     critics: list[Critic] = [
-        partial(network_critic, reduce=_informative),
+        partial(network_critic, reduce=all_scores if is_wide else _informative),
         partial(mixture_critic, reduce=_informative),
-        partial(mixture_critic, reduce=_canonical),
-        neighbour_critic,
+        kernel_critic,
+        curve_critic,
         partial(gaussian_critic, view="scores"),
         partial(gaussian_critic, view="values"),
     ]
-    if x.values.shape[1] > 2:
-        critics.insert(0, partial(network_critic, reduce=all_scores))
-        critics.append(partial(mixture_critic, reduce=_whole))
+    if not is_brief:
+        critics += [partial(mixture_critic, reduce=_canonical), neighbour_critic]
+    if is_wide and not is_brief:
+        critics.append(partial(network_critic, reduce=_informative))
+    if is_wide:
+        critics.append(partial(mixture_critic, reduce=whole_sides))
     if x.values.shape[1] > 1 and y.values.shape[1] <= TARGETS:
         critics.append(partial(mixture_critic, reduce=_regression))
-    return critics + [table_critic, level_critic] * bool(x.levels.size or y.levels.size)
+        critics.append(partial(mixture_critic, reduce=_smooth_regression))
+    critics.append(atom_critic)
+    if x.levels.size or y.levels.size:
+        critics += [table_critic, level_critic]
+    elif 2 * len(x.counts) < len(x.codes) and 2 * len(y.counts) < len(y.codes):
+        critics.append(table_critic)
+    return critics
 
 
 def gaussian_critic(task: PairTask, view: str) -> np.ndarray:
     """Jointly normal canonical variates: those beyond chance, and all of them."""
     u, v, correlations, count = canonical_variates(task, view)
-    variants = []
-    for rank in count, len(correlations):
-        r = np.minimum(correlations[:rank], MAX_CORRELATION)
-        a, b, spare = u[task.left, :rank], v[:, :rank], 1 - r**2
-        of_x, of_y = (z**2 @ (r**2 / spare) for z in (a, b))
-        products = np.einsum("ik,ijk->ij", a * (r / spare), b[task.right])
-        variants.append(products - (of_x[:, None] + of_y[task.right] + np.log(spare).sum()) / 2)
+    variants = [
+        _normal_ratios(task, u[:, :rank], v[:, :rank], correlations[:rank])
+        for rank in (count, len(correlations))
+    ]
     return np.stack(variants, axis=2)
+
+
+def kernel_critic(task: PairTask) -> np.ndarray:
+    """Jointly normal kernel canonical variates, a variant for each pair. They undo a warp."""
+    u, v = _kernel_variates(task)
+    correlations = np.mean(u[task.train] * v[task.train], axis=0)
+    variants = np.zeros((*task.right.shape, KERNEL_PAIRS))
+    for k in range(len(correlations)):
+        variants[:, :, k] = _normal_ratios(task, u[:, [k]], v[:, [k]], correlations[[k]])
+    return variants
+
+
+def _kernel_variates(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
+    """The smooth functions of x and of y that are most correlated (Bach and Jordan 2002)."""
+    train, white = task.train, []
+    for points in _informative(task):
+        points = standardised(soft_clip(points, LIMIT), train)
+        count = min(int(KERNEL_LANDMARKS * np.sqrt(len(train))), MOST_KERNEL_LANDMARKS)
+        kernel = InBlocks(nystroem_features(points[train[:count]], KERNEL_LENGTH))
+        features = np.hstack([points, kernel(points)])
+        features -= features[train].mean(axis=0)
+        trained = features[train].astype(float)
+        variances, axes = np.linalg.eigh(trained.T @ trained)
+        axes /= np.sqrt(np.maximum(variances, 0) + KERNEL_RIDGE)
+        white.append(features @ axes.astype(np.float32))
+    left, _, right = np.linalg.svd(white[0][train].T @ white[1][train], full_matrices=False)
+    u = standardised(white[0] @ left[:, :KERNEL_PAIRS], train)
+    v = standardised(white[1] @ right[:KERNEL_PAIRS].T, train)
+    return u, v
+
+
+def _normal_ratios(
+    task: PairTask, u: np.ndarray, v: np.ndarray, correlations: np.ndarray
+) -> np.ndarray:
+    """If each column of u is standard normal, and tied to the same column of v alone."""
+    r = np.minimum(correlations, MAX_CORRELATION)
+    u, spare = u[task.left], 1 - r**2
+    of_x, of_y = (z**2 @ (r**2 / spare) for z in (u, v))
+    products = np.einsum("ik,ijk->ij", u * (r / spare), v[task.right])
+    return products - (of_x[:, None] + of_y[task.right] + np.log(spare).sum()) / 2
 
 
 def mixture_critic(task: PairTask, reduce: Reduction) -> np.ndarray:
@@ -86,7 +142,9 @@ def mixture_critic(task: PairTask, reduce: Reduction) -> np.ndarray:
     return (ratios - log_density(y, np.s_[x.shape[1] :])[task.right])[:, :, None]
 
 
-def network_critic(task: PairTask, reduce: Reduction) -> np.ndarray:
+def network_critic(
+    task: PairTask, reduce: Reduction, penalties: tuple[float, ...] = PAIR_PENALTIES
+) -> np.ndarray:
     """The networks of `compare`, which here tell the real pairs from shuffled ones."""
     x, y = (standardised(soft_clip(z, LIMIT), task.train) for z in reduce(task))
     shuffled = [task.rng.permutation(task.train) for _ in range(SHUFFLES)]
@@ -94,7 +152,7 @@ def network_critic(task: PairTask, reduce: Reduction) -> np.ndarray:
     order = task.rng.permutation(len(rows))
     is_real = (order < len(task.train)).astype(int)
     told = TrainingSet(rows[order], is_real, np.ones(len(rows)), task.rng)
-    return fit_networks(told)(task.at_pairs(x, y)).reshape(*task.right.shape, -1)
+    return fit_networks(told, penalties)(task.at_pairs(x, y)).reshape(*task.right.shape, -1)
 
 
 def neighbour_critic(task: PairTask) -> np.ndarray:
@@ -167,7 +225,7 @@ def _informative(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
     return narrow(task, MIXTURE_COLUMNS), narrow(task.swapped(), MIXTURE_COLUMNS)
 
 
-def _whole(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
+def whole_sides(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
     """The columns as they are, or if they are many, their leading canonical variates."""
     if max(task.x.values.shape[1], task.y.values.shape[1]) <= 2 * MIXTURE_COLUMNS:
         return task.x.values, task.y.values
@@ -186,9 +244,17 @@ def _canonical(task: PairTask, view: str = "scores") -> tuple[np.ndarray, np.nda
     return sides[0], sides[1]
 
 
+def _smooth_regression(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
+    """What a smooth fit predicts for y, and y itself. This finds a sharp sum of many effects."""
+    y = soft_clip(task.y.values, LIMIT)
+    return Smoother(task).predict(y), y
+
+
 def _regression(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
     """What a forest predicts for y, and y itself. This finds a dependence that has steps."""
     x, y = soft_clip(broad(task, "values"), LIMIT), soft_clip(task.y.values, LIMIT)
+    if x.shape[1] > FOREST_COLUMNS:
+        x = soft_clip(task.x.values[:, rank_columns(task)[0][:FOREST_COLUMNS]], LIMIT)
     model = ExtraTreesRegressor(
         TREES, min_samples_leaf=LEAF_ROWS, random_state=task.rng.integers(2**31)
     )

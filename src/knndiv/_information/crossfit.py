@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from knndiv._classifier.crossfit import FOLDS, MAX_RATIO
 from knndiv._information.classifiers import choose_classifiers
 from knndiv._information.critics import choose_critics
-from knndiv._information.sides import Sides
+from knndiv._information.sides import Side, Sides
 from knndiv._information.stacking import stack_classes, stack_pairs
 from knndiv._information.task import Critic, PairTask
 
@@ -41,21 +41,66 @@ class HeldOut:
     right: np.ndarray
     ratios: np.ndarray
     from_half: np.ndarray  # for the first rows
+    of_twins: np.ndarray | None = None  # like `ratios`, with each row's x drawn anew
+
+
+@dataclass(frozen=True)
+class Folds:
+    """What there is to fit, and which rows of the sides it is scored on.
+
+    A task may number its rows in its own way. It scores the fold's rows in order, and may then
+    score a twin of each, on which nothing is fitted.
+    """
+
+    y: Side
+    tests: list[np.ndarray]  # the held-out rows of each fold
+    right: np.ndarray  # their candidates
+    full: list[PairTask]  # one for each fold
+    halves: list[PairTask]  # for the first folds, with half of the training rows
 
 
 def cross_fit(sides: Sides, rng: np.random.Generator, n_jobs: int) -> HeldOut:
-    """`n_jobs` does not change the result."""
-    y, tasks = sides.y, _tasks(sides, rng)
-    critics = choose_classifiers(sides.x) if y.is_discrete else choose_critics(sides.x, y)
-    thread_pools = ThreadpoolController()
+    """Of x and y. `n_jobs` does not change the result."""
+    x, y = sides.x, sides.y
+    critics = choose_classifiers(x) if y.is_discrete else choose_critics(x, y)
+    return stack_critics(critics, make_folds(sides, rng), rng, n_jobs)
+
+
+def make_folds(sides: Sides, rng: np.random.Generator) -> Folds:
+    tasks = _tasks(sides, rng)
+    count = max(2, math.ceil(CURVE_ROWS / len(tasks[0].left)))
+    return Folds(
+        y=sides.y,
+        tests=[task.left for task in tasks],
+        right=np.vstack([task.right for task in tasks]),
+        full=tasks,
+        halves=[_halved(task, sides.units) for task in tasks[:count]],
+    )
+
+
+def stack_critics(
+    critics: list[Critic],
+    folds: Folds,
+    rng: np.random.Generator,
+    n_jobs: int,
+    base: HeldOut | None = None,
+) -> HeldOut:
+    """Fit the critics to each fold, and blend them.
+
+    `base` is an earlier fit to the same folds. It joins the blend, which thus loses little to it.
+    """
+    tests, thread_pools = folds.tests, ThreadpoolController()
+    copies = len(folds.full[0].left) // len(tests[0])  # two if there are twins
 
     def score(critic: Critic, task: PairTask) -> np.ndarray:
+        """By (copy, row, candidate, variant)."""
         # OpenMP keeps a limit for each thread, so the caller's does not reach here.
         with thread_pools.limit(limits=1, user_api="openmp"):
             ratios = critic(task.compact())
-        if y.is_discrete:
+        if folds.y.is_discrete:
             ratios = ratios - ratios.max(axis=1, keepdims=True)
-        return np.clip(ratios, -MAX_RATIO, MAX_RATIO).astype(np.float32)
+        ratios = np.clip(ratios, -MAX_RATIO, MAX_RATIO).astype(np.float32)
+        return ratios.reshape(copies, -1, *ratios.shape[1:])
 
     def fit(critics: list[Critic], tasks: list[PairTask]) -> dict[Critic, np.ndarray]:
         scores = Parallel(n_jobs, require="sharedmem", batch_size=1)(
@@ -64,38 +109,61 @@ def cross_fit(sides: Sides, rng: np.random.Generator, n_jobs: int) -> HeldOut:
             for task in tasks
         )
         count = len(tasks)
-        return {c: np.vstack(scores[i * count : (i + 1) * count]) for i, c in enumerate(critics)}
+        return {c: np.hstack(scores[i * count : (i + 1) * count]) for i, c in enumerate(critics)}
 
-    def stack(
-        scores: dict[Critic, np.ndarray], parts: list[np.ndarray]
-    ) -> tuple[np.ndarray, list[Critic]]:
-        """The blend for these sets of rows, and the critics that have a share in it."""
-        features = np.concatenate(list(scores.values()), axis=2)
-        folds = np.repeat(np.arange(len(parts)), list(map(len, parts)))
-        if y.is_discrete:
-            blend, weights = stack_classes(features, folds, y.codes[np.hstack(parts)], y.shares)
-        else:
-            blend, weights = stack_pairs(features, folds)
-        starts = np.cumsum([0] + [each.shape[2] for each in scores.values()])[:-1]
-        totals = np.add.reduceat(weights, starts)
-        least = min(IDLE_WEIGHT, totals.max())
-        return blend, [c for c, total in zip(scores, totals, strict=True) if total >= least]
-
-    first, tests = fit(critics, tasks[:1]), [task.left for task in tasks]
+    known, known_from_half = (None, None) if base is None else (base.ratios, base.from_half)
+    first = fit(critics, folds.full[:1])
     if len(tests[0]) >= PILOT_ROWS:
-        critics = stack(first, np.array_split(tests[0], 2))[1]
-    rest = fit(critics, tasks[1:])
-    ratios, used = stack({c: np.vstack([first[c], rest[c]]) for c in critics}, tests)
-    count = max(2, math.ceil(CURVE_ROWS / len(tests[0])))
-    halves = [_halved(task, sides.units) for task in tasks[:count]]
-    from_half = stack(fit(used, halves), tests[:count])[0]
-    return HeldOut(np.hstack(tests), np.vstack([task.right for task in tasks]), ratios, from_half)
+        _, critics = _blend(first, np.array_split(tests[0], 2), folds.y, known)
+    rest = fit(critics, folds.full[1:])
+    scores = {critic: np.hstack([first[critic], rest[critic]]) for critic in critics}
+    ratios, used = _blend(scores, tests, folds.y, known)
+    of_halves = fit(used, folds.halves)
+    from_half, _ = _blend(of_halves, tests[: len(folds.halves)], folds.y, known_from_half)
+    of_twins = ratios[1] if copies > 1 else None
+    return HeldOut(np.hstack(tests), folds.right, ratios[0], from_half[0], of_twins)
+
+
+def _blend(
+    scores: dict[Critic, np.ndarray], parts: list[np.ndarray], y: Side, known: np.ndarray | None
+) -> tuple[np.ndarray, list[Critic]]:
+    """The blend by (copy, row, candidate), and the critics that have a share in it.
+
+    The rows are those of `parts`, each of which takes its weights from the others. `known` holds
+    the ratios of one more critic, for these rows first.
+    """
+    features = np.concatenate(list(scores.values()), axis=3)
+    copies, rows, candidates, variants = features.shape
+    if known is not None:
+        extra = np.broadcast_to(known[:rows, :, None], (copies, rows, candidates, 1))
+        features = np.concatenate([features, extra], axis=3, dtype=np.float32)
+    # A variant that found nothing is 0 throughout, and would only cost time.
+    is_active = features.any(axis=(0, 1, 2))
+    is_active[0] = True
+    features = features[..., is_active].reshape(copies * rows, candidates, -1)
+    folds = np.tile(np.repeat(np.arange(len(parts)), list(map(len, parts))), copies)
+    is_observed = np.arange(copies * rows) < rows
+    if y.is_discrete:
+        labels = np.tile(y.codes[np.hstack(parts)], copies)
+        blend, weights = stack_classes(features, folds, is_observed, labels, y.shares)
+    else:
+        blend, weights = stack_pairs(features, folds, is_observed)
+
+    starts = np.cumsum([0] + [each.shape[3] for each in scores.values()])[:-1]
+    of_all = np.zeros(len(is_active))
+    of_all[is_active] = weights
+    totals = np.add.reduceat(of_all[:variants], starts)
+    least = min(IDLE_WEIGHT, totals.max())
+    used = [critic for critic, total in zip(scores, totals, strict=True) if total >= least]
+    return blend.reshape(copies, rows, candidates), used
 
 
 def _tasks(sides: Sides, rng: np.random.Generator) -> list[PairTask]:
     """One for each fold."""
     y, units, folds = sides.y, sides.units, _deal(sides, rng)
     partners = int(np.clip(PAIRS // len(units), FEWEST_PARTNERS, MOST_PARTNERS))
+    if sides.given is not None:
+        partners //= 2  # since twins double the rows to be scored
     partners = min(partners, np.bincount(folds).min() - 1)
     examples = np.unique(y.codes, return_index=True)[1]
     most = MAX_PAIRS // max(len(examples) * y.is_discrete, FEWEST_PARTNERS)

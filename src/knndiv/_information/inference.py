@@ -5,7 +5,7 @@ error. If the gap closes as 1/n, it equals the step from half of the rows to all
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import entr, ndtri, stdtrit
@@ -13,7 +13,8 @@ from scipy.special import entr, ndtri, stdtrit
 from knndiv._estimate import Estimate
 from knndiv._inference.linking import stratified_mean
 from knndiv._information.crossfit import HeldOut
-from knndiv._information.sides import Sides
+from knndiv._information.given import Gain
+from knndiv._information.sides import Side, Sides
 from knndiv._messages import Remark
 from knndiv._text import count, percent
 
@@ -26,6 +27,8 @@ UNNOTICED = 20.0  # in log-likelihood, for one column on each side
 RESOLVED = 0.5  # the critics resolve information up to so much less than log √n
 STILL_RISING = 0.15  # the correction's share of the value
 SHARP, SHARP_STEP = 1.0, 0.08  # information that is so large, and rises so fast, may have no end
+CUT_SHARE = 0.05  # information that loses so much of itself to the cap on a ratio may have no end
+LEFT_BY_A_FALL = 1.5  # the share of a regression's error that more rows would remove, in last falls
 NOTABLE_ERROR = 0.01
 FEW_ROWS, RARE_ROWS = 100, 10
 
@@ -46,31 +49,87 @@ class _Mean:
 def information_estimate(fit: HeldOut, sides: Sides, stated: float | None = None) -> Estimate:
     """In nats. `stated` is a value from elsewhere, that stands in for the learning curve's."""
     terms, from_half = (_information_terms(r, fit, sides) for r in (fit.ratios, fit.from_half))
-    held, n, y = _mean(terms, sides.units[fit.rows]), _independent_rows(sides), sides.y
+    held = _mean(terms, sides.units[fit.rows])
     step = np.mean(terms[: len(from_half)] - from_half) if stated is None else stated - held.value
-    shown, detected = max(0.0, held.value), held.detection(held.value)
+    return _extrapolate(fit, sides, held, float(step), held.detection(held.value))
+
+
+def conditional_estimate(gain: Gain, sides: Sides) -> Estimate:
+    """In nats. The two fits are compared row by row, so the standard error allows for both."""
+    joint, given, units = gain.joint, gain.given, sides.units[gain.joint.rows]
+    assert joint.of_twins is not None
+    with_x, without_x, with_twins, half_with_x, half_without_x = (
+        _information_terms(ratios, joint, sides)
+        for ratios in (joint.ratios, given.ratios, joint.of_twins, joint.from_half, given.from_half)
+    )
+    held, over_twins = _mean(with_x - without_x, units), _mean(with_x - with_twins, units)
+    from_half = half_with_x - half_without_x
+    step = float(np.mean((with_x - without_x)[: len(from_half)] - from_half))
+    # The second fit may beat the first by luck. It beats the twins only by what x itself tells.
+    detected = min(held.detection(held.value), over_twins.detection(over_twins.value))
+    known = max(float(without_x.mean()), 0.0)
+    estimate = _extrapolate(joint, sides, held, step, detected, known)
+
+    # What both regressions on z have yet to learn could pass for a tie between x and y. Its squared
+    # correlation is at most the product of the two shares (Shah and Peters 2020).
+    of_x, of_y = (min(LEFT_BY_A_FALL * fall, 1.0) for fall in gain.falls)
+    unlearned = -math.log1p(-of_x * of_y) / 2 if of_x * of_y < 1 else math.inf
+    below, above = estimate.bias_allowance
+    below += min(unlearned + MISFIT * estimate.value, estimate.value)
+    warnings = estimate.warnings
+    if detected == 1 and unlearned > STILL_RISING * estimate.value:
+        warnings += (Remark("given_unlearned"),)
+    return replace(estimate, warnings=warnings, bias_allowance=(below, above))
+
+
+def _extrapolate(
+    fit: HeldOut, sides: Sides, held: _Mean, step: float, detected: float, known: float = 0.0
+) -> Estimate:
+    """From the information reached on held-out rows, and the last step of its learning curve.
+
+    `detected` says how clear of chance it is. `known` is what the fit reached besides, from the
+    given columns.
+    """
+    n, shown = _independent_rows(sides), max(0.0, held.value)
     correction = float(np.clip(step, 0, shown))
     value, low = detected * (shown + correction), shown * (detected == 1)
-    high = max((shown + correction) * (1 + MISFIT) + REACH_ON * correction, _unnoticed(sides))
+    reach = REACH_ON * correction + MISFIT * (shown + correction + known)
+    high = max(shown + correction + reach, _unnoticed(sides))
     warnings, greatest = _size_warnings(sides), math.inf
     is_rising = detected == 1 and correction > min(STILL_RISING * value, SHARP_STEP)
-    if y.is_discrete:
-        # The entropy of the shares is too low by about half of this (Miller 1955).
-        entropy, shortfall = float(entr(y.shares).sum()), len(y.counts) / n
-        value, high = min(value, entropy), min(high, entropy) + shortfall * shown / entropy
-        greatest = math.log(len(y.counts)) if y.counts.min() > 1 else math.inf
-        value, is_rising = min(value, greatest), is_rising and correction > STILL_RISING * value
-    elif value > math.log(n) / 2 - RESOLVED or (is_rising and value > SHARP):
+    if sides.y.is_discrete:
+        greatest = min(_greatest(side, n) for side in (sides.x, sides.y) if side.is_discrete)
+        most = max(_entropy(sides.y) - known, 0.0)
+        value, high = min(value, most, greatest), min(high, _greatest(sides.y, n) - known)
+        is_rising = is_rising and correction > STILL_RISING * value
+    else:
+        cut = float(np.mean(np.maximum(fit.ratios[:, 0] - _cap(fit), 0)))
+        high += cut
         # No sample can confirm much more than log n (McAllester and Stratos 2020).
-        value, high, is_rising = min(value, shown), math.inf, False
-        warnings += (Remark("information_unbounded"),)
-    elif n < FEW_ROWS:
-        high = math.inf
+        is_too_large = value + known > math.log(n) / 2 - RESOLVED
+        if is_too_large or (is_rising and value > SHARP) or cut > CUT_SHARE * value > 0:
+            value, high, is_rising = min(value, shown), math.inf, False
+            warnings += (Remark("information_unbounded"),)
+        elif n < FEW_ROWS:
+            high = math.inf
     if is_rising:
         warnings += (Remark("information_rising"),)
-    allowance = max(value - low, 0) + held.widening, high - value + held.widening
+    allowance = max(value - low, 0) + held.widening, max(high - value, 0) + held.widening
     error = math.hypot(held.error, CORRECTION_NOISE * correction)
     return Estimate("mutual_information", value, error, warnings, allowance, (0.0, greatest))
+
+
+def _entropy(side: Side) -> float:
+    return float(entr(side.shares).sum())
+
+
+def _greatest(side: Side, rows: float) -> float:
+    """The most that can be told about a discrete side: the entropy of its classes' shares.
+
+    The shares are taken as they stand, but for those of rare classes, each of which may put the
+    entropy too low by about 1/rows (Miller 1955).
+    """
+    return _entropy(side) + np.count_nonzero(side.counts < RARE_ROWS) / rows
 
 
 def error_estimate(fit: HeldOut, sides: Sides, stated: float | None = None) -> Estimate:
@@ -104,14 +163,18 @@ def _information_terms(ratios: np.ndarray, fit: HeldOut, sides: Sides) -> np.nda
     rows, others = fit.rows[: len(ratios)], fit.right[: len(ratios), 1:]
     if sides.y.is_discrete:
         return ratios[np.arange(len(rows)), sides.y.codes[rows]]  # E⊗ eˢ is 1 exactly
-    # With this cap, one shuffled pair moves the mean by O(a standard error).
-    partners = ratios.shape[1] - 1
-    ratios = np.minimum(ratios, math.log(partners * math.sqrt(len(fit.rows))))
-    shuffled = np.exp(ratios[:, 1:]) / partners
+    ratios = np.minimum(ratios, _cap(fit))
+    shuffled = np.exp(ratios[:, 1:]) / others.shape[1]
     # A row also lends its y to other pairs: as in a U-statistic (Hoeffding 1948).
     lent = np.bincount(others.ravel(), (shuffled - shuffled.mean()).ravel(), len(sides.units))
     lent = lent[rows]
     return ratios[:, 0] + 1 - shuffled.sum(axis=1) - (lent - lent.mean())
+
+
+def _cap(fit: HeldOut) -> float:
+    """With no log ratio above this, one shuffled pair moves the mean by O(a standard error)."""
+    partners = fit.ratios.shape[1] - 1
+    return math.log(partners * math.sqrt(len(fit.rows)))
 
 
 def _step_in_error(posteriors: np.ndarray, from_half: np.ndarray, labels: np.ndarray) -> float:

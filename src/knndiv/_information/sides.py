@@ -1,4 +1,4 @@
-"""Encode x and y, and find which rows depend on each other."""
+"""Encode x, y and any given columns, and find which rows depend on each other."""
 
 from dataclasses import dataclass, replace
 
@@ -22,11 +22,12 @@ from knndiv._messages import Remark
 MAX_COLUMNS = 128  # that a critic sees; of a wider side, half are its principal components
 LIMIT = 5.0  # in robust standard deviations, for the models that an outlier would sway
 ROWS_FOR_A_CLASS = 10  # on average, for the values of a number to be taken for classes
+FINE_SHARE = 0.05  # a number is finely measured if no value has more of the rows
 
 
 @dataclass(frozen=True)
 class Side:
-    """x or y, by (row, feature)."""
+    """x, y or the given columns, by (row, feature)."""
 
     columns: list[Column]  # in the order of the input
     values: np.ndarray
@@ -56,24 +57,33 @@ class Sides:
     units: np.ndarray  # rows with the same number are a group, or copies; it never falls
     source: np.ndarray  # where each row is in the input
     warnings: tuple[Remark, ...]
+    given: Side | None = None
 
 
 def to_sides(paired: Paired, symmetric: bool) -> Sides:
     """The same in any order of rows and columns. If `symmetric`, y is the simpler of the two."""
-    (x, x_repeats), (y, y_repeats) = _to_side(paired.x), _to_side(paired.y)
+    (x, x_repeats), (y, y_repeats) = (
+        _to_side(_not_among(columns, paired.given)) for columns in (paired.x, paired.y)
+    )
+    given, given_repeats = _to_side(paired.given) if paired.given else (None, False)
+    others = [] if given is None else [given]
     is_resampled = np.zeros(len(x.codes), bool)
     if paired.groups is None:
-        is_resampled = _resampled(x, y)
+        is_resampled = _resampled(x, y, *others)
         x, y = (_without_false_classes(side, is_resampled) for side in (x, y))
+    if given is not None:
+        x, y = _without_fine_classes(x), _without_fine_classes(y)
     if symmetric and _complexity(x) < _complexity(y):
         x, y = y, x
-    cells = _distinct_pairs(x, y)
+    cells = joint_codes(x, y, *others)
     source, warnings = np.argsort(cells, kind="stable"), []
     if paired.groups is not None:
         units = renumber(paired.groups, scramble(cells))
     else:
         # A copy that is trained on would give away the row that is held out.
-        is_copy = (x_repeats | y_repeats) & (np.bincount(cells)[cells] < FREQUENT_COUNT)
+        is_copy = (x_repeats | y_repeats | given_repeats) & (
+            np.bincount(cells)[cells] < FREQUENT_COUNT
+        )
         is_copy |= x_repeats & y_repeats & (not y.is_discrete)
         is_copy |= is_resampled
         units = np.where(is_copy, cells, len(cells) + np.argsort(source))
@@ -83,17 +93,33 @@ def to_sides(paired: Paired, symmetric: bool) -> Sides:
         elif units.max() + 1 < (1 - WARNING_SHARE) * len(units):
             warnings.append(Remark("copied_pairs"))
     source = np.lexsort((cells, units))
-    return Sides(x.take(source), y.take(source), units[source], source, tuple(warnings))
+    given = None if given is None else given.take(source)
+    return Sides(x.take(source), y.take(source), units[source], source, tuple(warnings), given)
 
 
-def _distinct_pairs(x: Side, y: Side) -> np.ndarray:
-    return np.unique(x.codes * len(y.codes) + y.codes, return_inverse=True)[1]
+def joint_codes(first: Side, *others: Side) -> np.ndarray:
+    """Which of the distinct rows each is, when the sides stand side by side."""
+    codes = first.codes
+    for side in others:
+        codes = np.unique(codes * (side.codes.max() + 1) + side.codes, return_inverse=True)[1]
+    return codes
 
 
-def _resampled(x: Side, y: Side) -> np.ndarray:
+def _not_among(columns: list[Column], given: list[Column]) -> list[Column]:
+    """A column that is also given has nothing more to tell. If all are, a constant is left."""
+    kept = [
+        column
+        for column in columns
+        if not any(np.array_equal(column.values, each.values, equal_nan=True) for each in given)
+    ]
+    return kept or [Column(columns[0].name, "number", np.zeros(len(columns[0].values)))]
+
+
+def _resampled(x: Side, y: Side, *others: Side) -> np.ndarray:
     """Which rows are copies made by resampling: of the whole table, or of one class."""
-    pairs = _distinct_pairs(x, y)
-    is_resampled = resampled_rows([*x.columns, *y.columns], pairs, [np.bincount(pairs)])[pairs]
+    cells = joint_codes(x, y, *others)
+    columns = [column for side in (x, y, *others) for column in side.columns]
+    is_resampled = resampled_rows(columns, cells, [np.bincount(cells)])[cells]
     for classes, other in (x, y), (y, x):
         if classes.is_discrete:
             counts = (
@@ -109,6 +135,13 @@ def _without_false_classes(side: Side, is_resampled: np.ndarray) -> Side:
     is_named = all(column.kind == "category" for column in side.columns)
     copied = np.unique(side.codes[is_resampled])
     return replace(side, is_discrete=False) if not is_named and len(copied) > FEW_VALUES else side
+
+
+def _without_fine_classes(side: Side) -> Side:
+    """A number of many values, such as an age in years, is regressed better as a number."""
+    has_names = any(column.kind == "category" for column in side.columns)
+    is_fine = not has_names and side.shares.max() <= FINE_SHARE
+    return replace(side, is_discrete=False) if is_fine else side
 
 
 def _to_side(columns: list[Column]) -> tuple[Side, np.ndarray]:

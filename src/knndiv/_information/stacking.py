@@ -14,13 +14,18 @@ FITTING_PAIRS = 100_000
 STEPS = 60
 
 
-def stack_pairs(scores: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By logistic regression of which pairs are real. Returns the blend, and the mean weights."""
+def stack_pairs(
+    scores: np.ndarray, folds: np.ndarray, is_observed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """By logistic regression of which pairs are real. Returns the blend, and the mean weights.
+
+    Every row is blended, but only those that `is_observed` marks set the weights.
+    """
     intercept = either_sign(np.ones((*scores.shape[:2], 1), np.float32).reshape(-1, 1))
     features = np.dstack([scores, intercept.reshape(*scores.shape[:2], 2)])
     blend, weights = np.empty(scores.shape[:2]), []
     for fold in np.unique(folds):
-        others = features[_fitting_rows(folds != fold, scores.shape[1])]
+        others = features[_fitting_rows(is_observed & (folds != fold), scores.shape[1])]
         is_real = np.tile(np.arange(scores.shape[1]) == 0, len(others)).astype(int)
         flat = others.reshape(len(is_real), -1).astype(float)
         beta = non_negative_logistic(flat, is_real, np.ones(len(flat)), 0.0, RIDGE).beta
@@ -30,13 +35,17 @@ def stack_pairs(scores: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 def stack_classes(
-    scores: np.ndarray, folds: np.ndarray, labels: np.ndarray, shares: np.ndarray
+    scores: np.ndarray,
+    folds: np.ndarray,
+    is_observed: np.ndarray,
+    labels: np.ndarray,
+    shares: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """By multinomial regression, in which some share of the labels may have been drawn at random.
 
     Without it, a few wrong labels would flatten every posterior (Bootkrajang and Kabán 2012).
     """
-    count, least = scores.shape[2], LEAST_NOISE / len(labels)
+    count, least = scores.shape[2], LEAST_NOISE / np.count_nonzero(is_observed)
     # Candidate laws of a wrong label, and two features that let the priors be tempered.
     noises = np.stack([shares, np.full(len(shares), 1 / len(shares))])
     tempering = np.broadcast_to(either_sign(np.log(shares)[:, None]), (*scores.shape[:2], 2))
@@ -62,11 +71,15 @@ def stack_classes(
     blend, weights = np.empty(scores.shape[:2]), []
     start = np.append(np.full(count, 0.5 / count), [0, 0, max(0.05, least), 0.5])
     for fold in np.unique(folds):
-        rows = _fitting_rows(folds != fold, scores.shape[1] // 4)
-        options = {"maxiter": STEPS, "ftol": 1e-6}
-        given = features[rows], labels[rows]
+        rows = _fitting_rows(is_observed & (folds != fold), scores.shape[1] // 4)
         theta = minimize(
-            objective, start, given, "L-BFGS-B", True, bounds=bounds, options=options
+            objective,
+            start,
+            args=(features[rows], labels[rows]),
+            method="L-BFGS-B",
+            jac=True,
+            bounds=bounds,
+            options={"maxiter": STEPS, "ftol": 1e-6},
         ).x
         blend[folds == fold] = np.log(posteriors(theta, features[folds == fold])[0] / shares)
         weights.append(theta[:count])

@@ -1,7 +1,7 @@
 """What a critic is given, and the reductions of x and y that several critics share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -22,6 +22,7 @@ class PairTask:
 
     Those are the x of each row in `left` with the y of each of its rows in `right`. A critic
     returns an array by (row, candidate, variant). If y is discrete, candidate k has class k.
+    `views` holds other columns of the same rows, by name, which a critic may take for x.
     """
 
     x: Side
@@ -30,6 +31,7 @@ class PairTask:
     left: np.ndarray
     right: np.ndarray
     rng: np.random.Generator
+    views: dict[str, Side] = field(default_factory=dict)
 
     def at_pairs(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Features of x and of y, side by side, in one row for each pair."""
@@ -42,8 +44,11 @@ class PairTask:
     def compact(self) -> "PairTask":
         """Without the rows that it does not use, which bounds a critic's cost."""
         rows = np.unique(np.hstack([self.train, self.left, self.right.ravel()]))
+        if len(rows) == len(self.x.codes):
+            return self
         train, left, right = (rows.searchsorted(r) for r in (self.train, self.left, self.right))
-        return PairTask(self.x.take(rows), self.y.take(rows), train, left, right, self.rng)
+        views = {name: side.take(rows) for name, side in self.views.items()}
+        return PairTask(self.x.take(rows), self.y.take(rows), train, left, right, self.rng, views)
 
     def swapped(self) -> "PairTask":
         """For a reduction of y. The pairs are not swapped."""
@@ -74,7 +79,7 @@ def rank_columns(task: PairTask) -> tuple[np.ndarray, int]:
 def broad(task: PairTask, view: str) -> np.ndarray:
     """All of x, or of a wide one the most informative columns and the leading components."""
     z = getattr(task.x, view)
-    if z.shape[1] <= MAX_COLUMNS:
+    if not task.x.components.size:
         return z
     order, informative = rank_columns(task)
     return np.hstack([z[:, order[: np.clip(informative, 1, MAX_COLUMNS // 2)]], task.x.components])

@@ -45,11 +45,20 @@ WORDING = {
         "The estimate is still rising with the number of rows; read it as a lower bound, or "
         "collect more rows."
     ),
+    "given_unlearned": (
+        "The rows are too few to learn well how x and y depend on the given columns, and what was "
+        "missed could pass for a tie between the two. The interval allows for that. Collect more "
+        "rows, give fewer columns, or leave out any column that is computed from the given ones."
+    ),
     "error_falling": (
         "The error is still falling with the number of rows; read it as an upper bound, or "
         "collect more rows."
     ),
     "constant_side": "x or y has the same value in every row, so it says nothing about the other.",
+    "nothing_beyond_given": (
+        "x or y has only columns that are constant or are given too, so it says nothing more about "
+        "the other."
+    ),
     "columns_unused": "Left out: {columns}. Name a column with the others in `columns` to use it.",
     "unlabelled_rows": "Left out for having no label: {rows}.",
 }

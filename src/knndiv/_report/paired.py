@@ -23,6 +23,8 @@ def format_paired(estimate: Estimate, paired: Paired, row_numbers: np.ndarray) -
         ["x", _describe(paired.x, paired.columns_left_out)],
         ["y", _describe(paired.y, paired.columns_left_out)],
     ]
+    if paired.given:
+        entries.append(["Given", _describe(paired.given, paired.columns_left_out)])
     by_reason = defaultdict(list)
     for name, reason in paired.columns_left_out.items():
         by_reason[reason].append(shorten(tidy(name)))
@@ -37,6 +39,7 @@ def format_paired_json(estimate: Estimate, paired: Paired, row_numbers: np.ndarr
         "n": len(paired.rows),
         "x": input_names(paired.x),
         "y": input_names(paired.y),
+        "given": input_names(paired.given),
         "estimates": {estimate.functional: estimate_fields(estimate)},
         "warnings": list(map(in_flag_terms, estimate.warnings)),
         "notes": list(map(in_flag_terms, paired.notes)),
@@ -55,8 +58,13 @@ def _verdict(estimate: Estimate, paired: Paired) -> str:
         )
     low, high = estimate.confidence_interval()
     relation = "at least " * math.isinf(high)
-    verdict = f"The mutual information is {relation}{value} nats (95% interval {interval})."
-    return verdict + "\nx and y may be independent." * (low == 0)
+    name = "conditional mutual information" if paired.given else "mutual information"
+    verdict = f"The {name} is {relation}{value} nats (95% interval {interval})."
+    if low > 0:
+        return verdict
+    if paired.given:
+        return f"{verdict}\nOnce the given columns are known, x may say nothing more about y."
+    return f"{verdict}\nx and y may be independent."
 
 
 def _describe(columns: list[Column], left_out: dict[str, str]) -> str:

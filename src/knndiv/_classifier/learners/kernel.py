@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 from scipy.special import ndtr
 
-from knndiv._classifier.maps import Chain, InBlocks, Linear, Model
+from knndiv._classifier.maps import Chain, InBlocks, Linear, Model, RowMap
 from knndiv._classifier.training import TrainingSet
 from knndiv.neighbours._few import squared_distances
 
@@ -36,14 +36,7 @@ class Matern:
 def fit_kernel(train: TrainingSet) -> Model:
     """Takes normal scores. The log ratio is linear in the fitted η, so the stack sets its scale."""
     ranks = ndtr(train.x)
-    landmarks = ranks[:LANDMARKS]
-    distances = np.sqrt(squared_distances(landmarks.astype(float), landmarks.astype(float)))
-    apart = distances[distances > 1e-6]
-    kernel = Matern(landmarks, LENGTH * float(np.median(apart)) if apart.size else 1.0)
-    between = Matern(landmarks.astype(float), kernel.length)(landmarks.astype(float))
-    root = np.linalg.cholesky(between + NUGGET * np.eye(len(between)))
-    to_features = dtrtri(root, lower=True)[0].T.astype(np.float32)
-
+    kernel, to_features = _nystroem(ranks[:LANDMARKS], LENGTH)
     at_rows = kernel(ranks)
     centre = (train.weights / train.weights.sum()).astype(np.float32) @ at_rows
     root_weights = np.sqrt(train.weights).astype(np.float32)
@@ -54,6 +47,25 @@ def fit_kernel(train: TrainingSet) -> Model:
     # Near η = share, the log-odds move by 1 / (share·(1 − share)) for each unit of η.
     coefficients = (to_features @ beta / (share * (1 - share))).astype(np.float32)
     return InBlocks(Chain(ndtr, kernel, Linear(coefficients[:, None], -centre @ coefficients)))
+
+
+def nystroem_features(landmarks: np.ndarray, relative_length: float) -> RowMap:
+    """Features whose ridge regression is a Gaussian process. Repeated landmarks count once."""
+    kernel, to_features = _nystroem(np.unique(landmarks, axis=0), relative_length)
+    return Chain(kernel, Linear(to_features))
+
+
+def _nystroem(landmarks: np.ndarray, relative_length: float) -> tuple[Matern, np.ndarray]:
+    """The kernel, and the matrix that turns its values into features with the same products.
+
+    `relative_length` is a share of the median distance between the landmarks.
+    """
+    exact = landmarks.astype(float)
+    distances = np.sqrt(squared_distances(exact, exact))
+    apart = distances[distances > 1e-6]
+    length = relative_length * float(np.median(apart)) if apart.size else 1.0
+    root = np.linalg.cholesky(Matern(exact, length)(exact) + NUGGET * np.eye(len(exact)))
+    return Matern(landmarks, length), dtrtri(root, lower=True)[0].T.astype(np.float32)
 
 
 def _ridge_by_evidence(features: np.ndarray, targets: np.ndarray, rows: float) -> np.ndarray:

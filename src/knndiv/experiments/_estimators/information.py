@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import digamma, ndtri
 from scipy.stats import rankdata
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
@@ -27,25 +29,30 @@ FOLDS = 5
 
 @one_fit
 def ours(
-    x: np.ndarray, y: np.ndarray, functionals: Sequence[str], rng: np.random.Generator
+    x: Any, y: Any, functionals: Sequence[str], rng: np.random.Generator, given: Any = None
 ) -> Answers:
     (quantity,) = functionals
-    estimate = mutual_information if quantity == "mutual_information" else bayes_error
-    return {("auto", quantity): answer_of(estimate(x, y, rng=rng, n_jobs=1))}
+    if quantity == "mutual_information":
+        estimate = mutual_information(x, y, given=given, rng=rng, n_jobs=1)
+    else:
+        estimate = bayes_error(x, y, rng=rng, n_jobs=1)
+    return {("auto", quantity): answer_of(estimate)}
 
 
 @one_fit
 def peers(
-    x: np.ndarray, y: np.ndarray, functionals: Sequence[str], rng: np.random.Generator
+    x: Any, y: Any, functionals: Sequence[str], rng: np.random.Generator, given: Any = None
 ) -> Answers:
     (quantity,) = functionals
+    if given is not None:
+        return {("knn", quantity): max(conditional_knn(*map(_as_numbers, (x, y, given))), 0)}
     estimates = information_peers if quantity == "mutual_information" else error_peers
     return {(name, quantity): value for name, value in estimates(x, y, rng).items()}
 
 
 def information_peers(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> dict[str, float]:
+    x, y = _as_numbers(x), _as_numbers(y)
     scores = (ndtri(rankdata(z, axis=0) / (len(z) + 1)) for z in (x, y))
-    x, y = scale(x), scale(y)
     return {"ksg": max(ksg(x, y), 0), "cca": cca(x, y), "cca_of_ranks": cca(*scores)}
 
 
@@ -58,6 +65,28 @@ def ksg(x: np.ndarray, y: np.ndarray, k: int = KSG_NEIGHBOURS) -> float:
         radii = np.partition(sides.max(axis=0), k)[:, [k]]
         counts.append(np.count_nonzero(sides < radii, axis=2))  # with the row itself
     return float(digamma(k) + digamma(len(x)) - digamma(np.hstack(counts)).sum(axis=0).mean())
+
+
+def conditional_knn(x: np.ndarray, y: np.ndarray, z: np.ndarray, k: int = KSG_NEIGHBOURS) -> float:
+    """That of Frenzel and Pompe (2007), with ties counted as Mesner and Shalizi (2021) do."""
+    columns, terms = [side.T.astype(np.float32, order="C") for side in (x, y, z)], []
+    for start in range(0, len(x), BLOCK_ROWS):
+        in_x, in_y, in_z = (_greatest_gaps(c[:, start : start + BLOCK_ROWS], c) for c in columns)
+        in_xz, in_yz = np.maximum(in_x, in_z), np.maximum(in_y, in_z)
+        in_all = np.maximum(in_xz, in_yz)
+        radii = np.partition(in_all, k)[:, [k]]
+        of_all, of_xz, of_yz, of_z = (
+            digamma(np.count_nonzero(gaps <= radii, axis=1) - 1)
+            for gaps in (in_all, in_xz, in_yz, in_z)
+        )
+        terms.append(of_all - of_xz - of_yz + of_z)
+    return float(np.mean(np.concatenate(terms)))
+
+
+def _as_numbers(side: Any) -> np.ndarray:
+    """Standardised columns. A level is an indicator, and a gap lies beyond the greatest value."""
+    frame = pd.get_dummies(pd.DataFrame(side)).astype(float)
+    return scale(frame.fillna(frame.max() + frame.std()).to_numpy())
 
 
 def _greatest_gaps(some: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -1,13 +1,20 @@
 """The tasks of the information study, by the name that a config gives each. This is plain data."""
 
+from functools import partial
 from itertools import product
 from typing import Any
 
 from knndiv.experiments._problems.entry import HERE, Entry
 
 
-def _dependence(function: str, **options: Any) -> Entry:
-    return Entry(f"{HERE}.information.czyz:{function}", options, ("mutual_information",))
+def _information(module: str, function: str, **options: Any) -> Entry:
+    return Entry(f"{HERE}.information.{module}:{function}", options, ("mutual_information",))
+
+
+_dependence = partial(_information, "czyz")
+_second_suite = partial(_information, "second_suite")
+_sharp = partial(_information, "sharp")
+_conditional = partial(_information, "conditional")
 
 
 def _classes(function: str, **options: Any) -> Entry:
@@ -59,4 +66,54 @@ NOISY_TASKS = {
     f"{table}_{percent}": _classes("noisy", name=table, noise=percent / 100)
     for table, percent in product(("digits", "breast_cancer", "wine"), (10, 30, 60))
 }
-TASKS = CZYZ_TASKS | INDEPENDENT_TASKS | MIXTURE_TASKS | NOISY_TASKS
+SECOND_SUITE_TASKS = {
+    **{name: _second_suite(name) for name in ("letter_x", "letters_ai", "galaxy", "waves")},
+    **{
+        f"concentric_{d}_of_{shells}": _second_suite("concentric", d=d, shells=shells)
+        for d, shells in [(3, 5), (5, 5), (25, 5), (3, 10), (5, 10)]
+    },
+    **{
+        f"inliers_{d}_{percent}": _second_suite("inliers", d=d, share=percent / 100)
+        for d, percent in product((5, 25), (20, 50))
+    },
+}
+SHARP_TASKS = {
+    "copy_in_a_tenth": _sharp("partial_copy", share=0.1, noise=0.001),
+    "copy_among_5": _sharp("partial_copy", share=0.2, noise=0.01, columns=5),
+    "curve_in_a_fifth": _sharp("partial_copy", share=0.2, noise=0.005, curve="wave"),
+    "shared_zero": _sharp("shared_atom", share=0.01),
+    "shared_gap_among_5": _sharp("shared_atom", share=0.02, is_gap=True, columns=5),
+}
+_CAUSES = ("linear", "curved", "spread", "warped", "tight", "site")
+CONDITIONAL_TASKS = {
+    **{
+        f"mukherjee_{model}_d{d}": _conditional("mukherjee", model=model, d=d)
+        for model, d in product((1, 2), (20, 100))
+    },
+    **{f"{kind}_cause": _conditional(f"{kind}_cause", correlation=0.6) for kind in _CAUSES},
+    **{f"{kind}_cause_alone": _conditional(f"{kind}_cause", correlation=0.0) for kind in _CAUSES},
+    **{
+        f"checkered_{squares}": _conditional("checkered_cause", correlation=0.0, squares=squares)
+        for squares in (3, 6, 20)
+    },
+    "added_feature": _conditional("added_feature", effect=1.0),
+    "idle_feature": _conditional("added_feature", effect=0.0),
+    "shared_counts": _conditional("shared_counts", shared=0.6),
+    "separate_counts": _conditional("shared_counts", shared=0.0),
+    **{
+        name: _conditional(name)
+        for name in (
+            *("turning_sign", "common_effect", "parity_effect"),
+            *("class_and_number", "several_columns"),
+        )
+    },
+}
+TASKS = {
+    **CZYZ_TASKS,
+    **SECOND_SUITE_TASKS,
+    **SHARP_TASKS,
+    **INDEPENDENT_TASKS,
+    **CONDITIONAL_TASKS,
+    **MIXTURE_TASKS,
+    **NOISY_TASKS,
+}

@@ -1,0 +1,270 @@
+"""What x tells about y beyond the given columns z: I(x; y | z) = I(x, z; y) − I(z; y).
+
+Both terms are cross-fitted on the same folds and pairs, so most of their noise cancels. Their
+misfit would not: where the critics learn z poorly, x could stand in for it and seem to add
+something. So each fold first regresses x and y on z, which serves four ends.
+
+- The fitted values sum up z for the critics of both terms.
+- The residuals of x show what is new in it.
+- A y that z mostly explains is replaced by its residuals. That leaves the difference as it is,
+  and makes both terms small.
+- Each held-out row gets a twin, with the same y and z, whose x is drawn anew given z. If x adds
+  nothing, the critics can do no better on the row than on its twin. This is the conditional
+  randomisation of Candès, Fan, Janson and Lv (2018).
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from knndiv._classifier.transforms.whiten import principal_axes
+from knndiv._data.scaling import soft_clip
+from knndiv._information import classifiers, critics
+from knndiv._information.crossfit import Folds, HeldOut, make_folds, stack_critics
+from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_codes
+from knndiv._information.smoothing import Smoother
+from knndiv._information.task import Critic, PairTask, broad, standardised
+from knndiv.neighbours import nearest
+
+# Tuned by simulation on the development seeds.
+MOSTLY_EXPLAINED = 0.6  # the share of a column's variance
+VARYING_SPREAD = 0.25  # the standard deviation of a fitted log spread
+CLEARLY_LESS = 0.9  # normal scores are regressed if they leave this share of what the values leave
+LEVEL_AXES, SPREAD_AXES = 3, 1  # of the fitted values of a side, that sum up z
+NOTABLE_VARIANCE = 0.005  # of such an axis
+LEAST_SIZE = 0.2  # is added to the size of a residual before its log, in mean sizes
+DONORS = 3  # the nearest training rows, one of which gives a twin its x
+FEW_COLUMNS = 3
+NO_ERROR = 1e-7  # a share of the variance that is only rounding
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The held-out fits of both terms.
+
+    Attributes:
+        joint: That of x and z together. It has twins.
+        given: That of z alone.
+        falls: For x and for y, by what share the error of the regression on z is greater with half
+            of the training rows. Of several columns, it is the greatest.
+    """
+
+    joint: HeldOut
+    given: HeldOut
+    falls: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Regression:
+    """Of each column of a side on z. A column is taken as values or as scores, as fits best."""
+
+    side: Side
+    fitted: np.ndarray
+    spreads: np.ndarray  # 1 in a column whose spread hardly depends on z
+    residuals: np.ndarray  # in those spreads
+    is_explained: np.ndarray  # z accounts for most of the column's variance, or sets its spread
+    held_out_errors: np.ndarray  # as shares of each column's variance; pooled, if they are many
+    summary: np.ndarray  # the leading axes of the fitted values and of the fitted log spreads
+    is_fine: np.ndarray  # no value is common, so a shift keeps the column's kind
+
+
+@dataclass(frozen=True)
+class _Adjusted:
+    """One fold's tasks for both terms, and the held-out errors of its regressions of x and y."""
+
+    given: PairTask
+    joint: PairTask
+    errors: tuple[np.ndarray, np.ndarray]
+
+
+def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain:
+    """Cross-fit both terms. `n_jobs` does not change the result."""
+    assert sides.given is not None
+    folds = make_folds(sides, rng)
+    full, halves = (
+        Parallel(n_jobs, require="sharedmem")(
+            delayed(_adjust)(replace(task, views={"given": sides.given}, rng=rng.spawn(1)[0]))
+            for task in tasks
+        )
+        for tasks in (folds.full, folds.halves)
+    )
+    of_given = replace(folds, full=[a.given for a in full], halves=[a.given for a in halves])
+    given = stack_critics(_choose_critics(of_given, has_x=False), of_given, rng, n_jobs)
+    of_joint = replace(folds, full=[a.joint for a in full], halves=[a.joint for a in halves])
+    joint = stack_critics(_choose_critics(of_joint, has_x=True), of_joint, rng, n_jobs, base=given)
+
+    falls = []
+    for side in 0, 1:
+        with_all = np.mean([each.errors[side] for each in full[: len(halves)]], axis=0)
+        with_half = np.mean([each.errors[side] for each in halves], axis=0)
+        falls.append(max(float(np.max((with_half - with_all) / (with_all + NO_ERROR))), 0.0))
+    return Gain(joint, given, (falls[0], falls[1]))
+
+
+def _choose_critics(folds: Folds, has_x: bool) -> list[Critic]:
+    """Critics of the columns as they are, of the summary of z, and of the residuals of x alone."""
+    x, y = folds.full[0].x, folds.full[0].y
+    mixture: Critic
+    if y.is_discrete:
+        chosen = classifiers.choose_classifiers(x)
+        linear = partial(classifiers.discriminant_critic, view="values")
+        mixture, of_summary = classifiers.mixture_critic, [linear]
+    else:
+        chosen = critics.choose_critics(x, y, is_brief=True)
+        linear = partial(critics.gaussian_critic, view="values")
+        mixture = partial(critics.mixture_critic, reduce=critics.whole_sides)
+        of_summary = [linear, mixture]
+    chosen += [partial(_in_view, critic, "summary") for critic in of_summary]
+    if has_x:
+        chosen += [partial(_in_view, critic, "residuals") for critic in (linear, mixture)]
+    return chosen
+
+
+def _in_view(critic: Critic, view: str, task: PairTask) -> np.ndarray:
+    return critic(replace(task, x=task.views[view]))
+
+
+def _adjust(task: PairTask) -> _Adjusted:
+    """From a task that has z as its view "given". Only its training rows are learned from."""
+    task = task.compact()
+    z = _trimmed(replace(task, x=task.views["given"]))
+    of_x = _regress(replace(task, x=z, y=_trimmed(task)))
+    of_y = _regress(replace(task, x=z, y=_trimmed(task.swapped())))
+    y = task.y if task.y.is_discrete else _without_explained(of_y, task.train)
+    summary = np.hstack([of_x.summary, of_y.summary])
+    if not summary.size:
+        summary = np.zeros((len(summary), 1), np.float32)
+    given = replace(task, x=z, y=y, views={"summary": _as_side(summary, task.train)})
+
+    # The twins come after all other rows.
+    count, held_out = len(summary), task.left
+    rows = np.concatenate([np.arange(count), held_out])
+    x, residuals = _with_twins(of_x, held_out, _donors(summary, task))
+    joint = PairTask(
+        x=_beside(x, z.take(rows)),
+        y=y.take(rows),
+        train=task.train,
+        left=np.concatenate([held_out, count + np.arange(len(held_out))]),
+        right=np.vstack([task.right, task.right]),
+        rng=task.rng,
+        views={
+            "summary": _as_side(np.hstack([residuals, summary[rows]]), task.train),
+            "residuals": _as_side(residuals, task.train),
+        },
+    )
+    return _Adjusted(given, joint, (of_x.held_out_errors, of_y.held_out_errors))
+
+
+def _trimmed(task: PairTask) -> Side:
+    """Its x, cut to the columns that a critic may see."""
+    values, scores = broad(task, "values"), broad(task, "scores")
+    return replace(task.x, values=values, scores=scores, components=values[:, :0])
+
+
+def _regress(task: PairTask) -> _Regression:
+    """Of the task's y on its x."""
+    side, train = task.y, task.train
+    both = standardised(np.hstack([soft_clip(side.values, LIMIT), side.scores]), train)
+    smoother = Smoother(task)
+    fitted = smoother.predict(both)
+    trained, held_out = (
+        np.mean((both - fitted)[rows] ** 2, axis=0).reshape(2, -1) for rows in (train, task.left)
+    )
+    is_score = trained[1] < CLEARLY_LESS * trained[0]
+    chosen = np.arange(len(is_score)) + len(is_score) * is_score
+    fitted, residuals = fitted[:, chosen], (both - fitted)[:, chosen]
+
+    sizes = np.abs(residuals)
+    log_spreads = smoother.predict(np.log(sizes + LEAST_SIZE * sizes[train].mean(axis=0) + 1e-6))
+    summary = [_leading(fitted, train, LEVEL_AXES), _leading(log_spreads, train, SPREAD_AXES)]
+    errors = held_out.min(axis=0)
+    commonest = np.array([np.unique(c, return_counts=True)[1].max() for c in side.values[train].T])
+    is_fine = commonest <= max(FINE_SHARE * len(train), 1)
+    is_scaled = is_fine & (log_spreads[train].std(axis=0) > VARYING_SPREAD)
+    spreads = np.where(is_scaled, np.exp(log_spreads), np.float32(1))
+    return _Regression(
+        side=side,
+        fitted=fitted,
+        spreads=spreads,
+        residuals=residuals / spreads,
+        is_explained=is_scaled | (trained.ravel()[chosen] < 1 - MOSTLY_EXPLAINED),
+        held_out_errors=errors if len(errors) <= FEW_COLUMNS else errors.mean(keepdims=True),
+        summary=np.hstack(summary),
+        is_fine=is_fine,
+    )
+
+
+def _leading(fitted: np.ndarray, train: np.ndarray, most: int) -> np.ndarray:
+    """The principal components that vary notably, on their own scale."""
+    centred = fitted - fitted[train].mean(axis=0)
+    variances, axes = principal_axes(centred[train].astype(float))
+    return centred @ axes[:, variances > NOTABLE_VARIANCE][:, :most].astype(np.float32)
+
+
+def _without_explained(regression: _Regression, train: np.ndarray) -> Side:
+    """The side, with its residuals in place of each column that z mostly explains."""
+    side = regression.side
+    is_replaced = regression.is_fine & regression.is_explained
+    if not is_replaced.any():
+        return side
+    adjusted = _as_side(np.where(is_replaced, regression.residuals, side.values), train)
+    return replace(adjusted, levels=side.levels)
+
+
+def _donors(summary: np.ndarray, task: PairTask) -> np.ndarray:
+    """For each held-out row, a training row whose z means about the same for x and for y."""
+    # The noise shares the draws among rows that tie, as those of one category do.
+    points = summary + task.rng.normal(scale=1e-4, size=summary.shape)
+    near = nearest(points[task.train], points[task.left], min(DONORS, len(task.train)))
+    chosen = task.rng.integers(near.shape[1], size=len(near))
+    return task.train[near[np.arange(len(near)), chosen]]
+
+
+def _with_twins(
+    regression: _Regression, held_out: np.ndarray, donors: np.ndarray
+) -> tuple[Side, np.ndarray]:
+    """x and its residuals, each followed by those of the twins.
+
+    A twin has its donor's x. In a fine column it has only the donor's residual, and adds that to
+    its own fitted value.
+    """
+    count, fitted, spreads = len(regression.fitted), regression.fitted, regression.spreads
+    x = regression.side.take(np.concatenate([np.arange(count), donors]))
+    observed = fitted + spreads * regression.residuals
+    shifted = fitted[held_out] + spreads[held_out] * regression.residuals[donors]
+    for j in np.flatnonzero(regression.is_fine):
+        order = np.argsort(observed[:, j])
+        for view in x.values, x.scores:
+            view[count:, j] = np.interp(shifted[:, j], observed[order, j], view[order, j])
+    of_twins = np.where(regression.is_fine, shifted, observed[donors]) - fitted[held_out]
+    return x, np.vstack([regression.residuals, of_twins / spreads[held_out]])
+
+
+def _beside(x: Side, z: Side) -> Side:
+    return Side(
+        columns=[*x.columns, *z.columns],
+        values=np.hstack([x.values, z.values]),
+        scores=np.hstack([x.scores, z.scores]),
+        components=x.components,
+        levels=np.hstack([x.levels, z.levels]),
+        codes=joint_codes(x, z),
+        is_discrete=False,
+    )
+
+
+def _as_side(features: np.ndarray, train: np.ndarray) -> Side:
+    """A side of continuous features, in which no row repeats."""
+    count = len(features)
+    return Side(
+        columns=[],
+        values=standardised(features, train),
+        scores=ndtri((rankdata(features, axis=0) - 0.5) / count).astype(np.float32),
+        components=features[:, :0],
+        levels=np.zeros((count, 0), int),
+        codes=np.arange(count),
+        is_discrete=False,
+    )
