@@ -113,3 +113,46 @@ FRAME = pd.DataFrame({"a": X, "b": np.sin(X)})
 def test_bad_input_is_refused_with_its_cause(function, x, y, options, message):
     with pytest.raises(ValueError, match=message):
         function(x, y, **options)
+
+
+def test_a_copy_in_a_tenth_of_the_rows_is_found():
+    rng = np.random.default_rng(0)
+    x, other, noise = rng.normal(size=(3, 1000))
+    y = np.where(np.arange(1000) % 10 == 0, x + 0.001 * noise, other)
+    assert_near(mutual_information(x, y, **FIXED), 0.373)
+
+
+def test_a_small_shared_point_mass_is_found():
+    x, y = np.random.default_rng(0).lognormal(size=(2, 1000))
+    x[::100] = y[::100] = 0
+    estimate = mutual_information(x, y, **FIXED)
+    low, high = estimate.confidence_interval()
+    assert 0 < low < entr([0.01, 0.99]).sum() < high
+
+
+def test_the_interval_ends_at_the_entropy_of_a_label():
+    rng = np.random.default_rng(0)
+    y = rng.permutation(np.arange(300) < 30)
+    estimate = mutual_information(rng.normal(size=(300, 3)) + 3 * y[:, None], y, **FIXED)
+    assert estimate.confidence_interval()[1] == pytest.approx(entr([0.1, 0.9]).sum())
+
+
+def test_a_common_cause_leaves_no_information():
+    z, u, v = np.random.default_rng(0).normal(size=(3, 300))
+    estimate = mutual_information(np.sin(2 * z) + u / 4, np.sin(2 * z) + v / 4, given=z, **FIXED)
+    low, high = estimate.confidence_interval()
+    assert low == 0 < high < 0.15
+
+
+def test_a_common_effect_makes_information():
+    x, y, noise = np.random.default_rng(0).normal(size=(3, 300))
+    # Given their sum, x and y have the correlation −1 / (1 + 0.25).
+    assert_near(mutual_information(x, y, given=x + y + noise / 2, **FIXED), -math.log(0.36) / 2)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"), [("a", "columns themselves"), (X[1:], "given has 19")]
+)
+def test_bad_given_columns_are_refused(given, message):
+    with pytest.raises(ValueError, match=message):
+        mutual_information(X, X, given=given)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -86,3 +87,51 @@ def test_functionals_of_two_classes_match_a_table():
     ]:
         functional = make(shares)
         assert functional.link(functional.g(f1 / (f0 + f1)) @ (f0 + f1) / 2) == pytest.approx(truth)
+
+
+def held_out_information(critic, x, y):
+    """The mean log ratio of each variant at the real pairs, and at the shuffled ones."""
+    task = _tasks(sides_of(x, y), np.random.default_rng(0))[0]
+    ratios = critic(task)
+    return ratios[:, 0].mean(axis=0), np.exp(ratios[:, 1:]).mean(axis=(0, 1))
+
+
+def test_level_critic_finds_the_effects_of_many_levels():
+    rng = np.random.default_rng(4)
+    levels, effects = rng.integers(80, size=4000), rng.normal(size=80)
+    x = pd.Categorical(levels)
+    y = (effects[levels] - effects.mean()) / effects.std() + rng.normal(size=4000)
+    (real,), (shuffled,) = held_out_information(critics.level_critic, x, y)
+    # The log ratio has a standard deviation of 0.7, in 800 rows, and each level costs 1/2n.
+    assert real == pytest.approx(math.log(2) / 2 - 40 / 3200, abs=3 * 0.7 / math.sqrt(800))
+    assert shuffled == pytest.approx(1, abs=0.1)
+
+
+def test_neighbour_critic_finds_a_pattern_too_fine_for_a_normal():
+    x = np.random.default_rng(5).random(1000)
+    real, _ = held_out_information(critics.neighbour_critic, x, 9 * x % 1)
+    of_normal, _ = held_out_information(
+        lambda t: critics.gaussian_critic(t, "values"), x, 9 * x % 1
+    )
+    assert real.max() > 1 > 0.05 > of_normal.max()
+
+
+def test_kernel_critic_undoes_a_fold():
+    """y tells of |x| alone, so every linear correlation is 0."""
+    rng = np.random.default_rng(6)
+    hidden, noise = rng.normal(size=(2, 2000))
+    x = np.exp(hidden / 2) * rng.choice([-1, 1], 2000)
+    real, _ = held_out_information(critics.kernel_critic, x, hidden + noise)
+    assert real[0] == pytest.approx(math.log(2) / 2, abs=3 * 0.7 / math.sqrt(400))
+
+
+def test_the_interval_reaches_a_truth_that_the_critics_are_still_approaching():
+    """The critics reach 60% of the true log ratio, and with half of the rows 50%."""
+    rng = np.random.default_rng(7)
+    x, noise = rng.normal(size=(2, 40_000))
+    sides = sides_of(x, x + noise)
+    tasks, x, y = _tasks(sides, rng), x[sides.source], (x + noise)[sides.source]
+    right = np.vstack([task.right for task in tasks])
+    ratios, truth = true_ratios(x[right[:, :1]], y[right]), math.log(2) / 2
+    estimate = information_estimate(HeldOut(right[:, 0], right, 0.6 * ratios, 0.5 * ratios), sides)
+    assert estimate.value + 2 * estimate.standard_error < truth < estimate.confidence_interval()[1]

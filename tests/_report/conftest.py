@@ -1,4 +1,4 @@
-"""Findings whose numbers are given rather than fitted."""
+"""Findings whose numbers are given. Only their explanation is fitted."""
 
 import math
 

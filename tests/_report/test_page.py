@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import knndiv
 from knndiv._report.as_html import format_page
 from knndiv._report.as_text import format_report
 
@@ -21,6 +22,7 @@ SAMPLES = "</title><script>f()</script>", "<a href=g.html>" + "long" * 20
 INSPECTOR = """<iframe src="page.html" style="width: 360px; border: 0"></iframe><script>
 window.onload = () => {
   const view = frames[0], page = view.document, all = [...page.querySelectorAll("*")];
+  page.querySelectorAll("details").forEach((each) => (each.open = true));
   document.body.dataset.seen = JSON.stringify({
     text: page.body.innerText,
     title: page.title,
@@ -33,40 +35,69 @@ window.onload = () => {
 </script>"""
 
 
-@pytest.mark.parametrize("whole_page", [True, False])
-def test_users_text_stays_text_in_a_browser(whole_page, findings, tmp_path):
+@pytest.fixture
+def in_browser(tmp_path):
+    """Open a page, check that it holds nothing active and fits a phone, and return what is seen."""
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     if not browser and not os.environ.get("CI"):
         pytest.skip("needs chromium")
-    rng = np.random.default_rng(0)
-    across, noise = rng.normal(size=(2, 600))
-    up = across * np.repeat([1, -1], 300) + noise / 2
-    levels = [*rng.choice(LEVELS[:2], 300), *rng.choice(LEVELS, 300)]
-    table = pd.DataFrame(dict(zip(NAMES, (across, up, levels), strict=True)))
-    found = findings(table.assign(**{"<b>": 1}), names=SAMPLES, warnings=("<u>Take care.",))
-    # The part for a notebook has no security policy to fall back on.
-    start = "" if whole_page else "<!doctype html><meta charset=utf-8>"
-    (tmp_path / "page.html").write_text(start + format_page(found, whole_page), "utf-8")
-    (tmp_path / "inspector.html").write_text(INSPECTOR)
+    inspector = tmp_path / "inspector.html"
+    inspector.write_text(INSPECTOR)
     command = [
         *(browser, "--headless", "--disable-gpu", "--no-first-run", f"--user-data-dir={tmp_path}"),
         *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
         *("--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"),
         *(["--no-sandbox"] if os.geteuid() == 0 else []),
-        *("--allow-file-access-from-files", "--dump-dom", (tmp_path / "inspector.html").as_uri()),
+        *("--allow-file-access-from-files", "--dump-dom", inspector.as_uri()),
     ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    seen = json.loads(unescape(re.search(r'data-seen="(.*?)"', dom)[1]))
 
+    def look(page):
+        is_whole = page.startswith("<!doctype")
+        # The part for a notebook has no security policy to fall back on.
+        start = "" if is_whole else "<!doctype html><meta charset=utf-8>"
+        (tmp_path / "page.html").write_text(start + page, "utf-8")
+        run = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+        seen = json.loads(unescape(re.search(r'data-seen="(.*?)"', run.stdout)[1]))
+        assert not {"script", "img", "iframe", "a", "u"} & set(seen["tags"])
+        assert not [name for name in seen["attributes"] if name.startswith(("on", "src"))]
+        # The one link is the page's empty icon.
+        assert seen["attributes"].count("href") == is_whole
+        assert (seen["requests"], seen["overflow"]) == (0, 0)
+        return seen
+
+    return look
+
+
+def hostile_table(rows):
+    """Its second half has another correlation, and a new level."""
+    rng = np.random.default_rng(0)
+    across, noise = rng.normal(size=(2, 2 * rows))
+    up = across * np.repeat([1, -1], rows) + noise / 2
+    levels = [*rng.choice(LEVELS[:2], rows), *rng.choice(LEVELS, rows)]
+    return pd.DataFrame(dict(zip(NAMES, (across, up, levels), strict=True))).assign(**{"<b>": 1})
+
+
+def test_users_text_stays_text_in_a_browser(findings, in_browser):
+    found = findings(hostile_table(300), names=SAMPLES, warnings=("<u>Take care.",))
     rule = f"{NAMES[2]} is '{LEVELS[2]}'"
-    for text in *NAMES, *LEVELS, *SAMPLES, rule, "<b>: constant", "<u>Take", "differ together":
+    for whole_page in True, False:
+        seen = in_browser(format_page(found, whole_page))
+        for text in *NAMES, *LEVELS, *SAMPLES, rule, "<b>: constant", "<u>Take", "go together":
+            assert text in seen["text"]
+        assert (SAMPLES[0] in seen["title"]) == whole_page
+
+
+@pytest.mark.parametrize("kind", ["periods", "candidates", "pairs"])
+def test_users_text_stays_text_on_the_page_of_many_samples(kind, in_browser):
+    table = hostile_table(120)
+    labels = ["2024-01", "2024-02", "2024-03"] if kind == "periods" else [*SAMPLES, "<u>third"]
+    samples = dict(zip(labels, (table[:60], table[60:120], table[120:]), strict=True))
+    reference = labels[0] if kind == "candidates" else None
+    result = knndiv.compare_many(samples, reference=reference, rng=0, n_jobs=1)
+    seen = in_browser(result.to_html())
+    for text in *NAMES, *LEVELS, labels[0], labels[2], "<b>: constant", "The samples differ":
         assert text in seen["text"]
-    assert (SAMPLES[0] in seen["title"]) == whole_page
-    assert not {"script", "img", "iframe", "a", "u"} & set(seen["tags"])
-    assert not [name for name in seen["attributes"] if name.startswith(("on", "src"))]
-    # The one link is the page's empty icon.
-    assert seen["attributes"].count("href") == whole_page
-    assert (seen["requests"], seen["overflow"]) == (0, 0)
+    assert ("svg" in seen["tags"], "details" in seen["tags"]) == (True, True)
 
 
 def test_page_stays_small_with_many_long_names(findings):

@@ -4,11 +4,15 @@ import json
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from knndiv._messages import Remark
 from knndiv._report.as_json import format_json
 from knndiv._report.as_text import format_report
+from knndiv._report.charts import round_ticks
 from knndiv._report.plot import render_plot
 from knndiv._report.wording import format_estimate, format_interval
 from knndiv.results import Estimate
@@ -16,49 +20,72 @@ from knndiv.results import Estimate
 AWKWARD_NAMES = {"weight": "[bold]", "unit price": r"$x_1 \frac$", "visits": ":smile: [/] <b>"}
 
 
+def text_of(findings):
+    return " ".join(format_report(findings).split())
+
+
 def test_report(table, findings):
     table.loc[3, "weight"] = np.nan
     found = findings(table.assign(id=range(60)), warnings=("Take care.",), complete_rows=True)
-    report = " ".join(format_report(found).split())
+    report = text_of(found)
     quartiles = np.quantile(table.weight[30:], (0.5, 0.25, 0.75), method="nearest")
     for part in (
-        "Sample 0 control 29 of 30 rows used",
+        "The samples differ: the difference between 'control' and 'treated' is",
+        "control: 29 of 30 rows used",
         "total_variation 0.400 0.302 to 0.498",
-        "kl 2.000 1.804 to inf",
-        "The samples differ (p = 0.002)",
-        "about 70% of the time",
+        "kl 2.000 1.804 or more",
+        "The test gives p = 0.002",
+        "at least 65% of the time (estimate 70%, range 65% to 75%)",
+        "'weight' is higher in 'treated'",
         "{:g} ({:g} to {:g})".format(*quartiles),
         "Used 4 columns: weight, unit price, visits, colour (category)",
         "Left out id: an id",
-        "Left out 1 row of sample 0: no value for 'weight' (row 5)",
+        "Left out 1 row of 'control': no value for 'weight' (row 5)",
         "Warning Take care.",
     ):
         assert part in report
+    assert "~" not in report
+    assert "ample 0" not in report
 
 
 def test_large_p_value_is_not_called_proof(table, findings):
-    report = format_report(findings(table.drop(columns="weight"), p_value=0.4))
-    assert "no clear difference (p = 0.4), which does not prove" in report
+    report = text_of(findings(table.drop(columns="weight"), p_value=0.4))
+    assert report.startswith("The test finds no clear difference between 'control' and 'treated'.")
+    assert "does not prove that these are the same" in report
+    assert "columns that matter" not in report
 
 
 def test_region_that_the_test_missed_is_part_of_the_verdict(table, findings):
-    report = format_report(findings(table.assign(colour=np.repeat(["a", "b"], 30)), p_value=0.4))
+    report = text_of(findings(table.assign(colour=np.repeat(["a", "b"], 30)), p_value=0.4))
     assert "a closer search" in report
-    assert "colour is 'a'  100% (78% to 100%)  0% (0% to 22%)" in report
-
-
-@pytest.mark.parametrize(("value", "remark"), [(0.01, True), (0.95, False)])
-def test_estimate_below_a_columns_loss_is_called_too_low(value, remark, table, findings):
-    found = findings(table.assign(colour=np.repeat(["a", "b"], 30))[["colour", "visits"]])
-    found.comparison.estimates["hellinger2"] = Estimate("hellinger2", value, 0.03)
-    assert ("they are too low" in format_report(found)) == remark
+    assert "colour is 'a' 100% (78% to 100%) 0% (0% to 22%)" in report
 
 
 def test_doubts_stand_beside_the_verdict(table, findings):
-    found = findings(table, warnings=(Remark("still_rising"), Remark("clumps", share=0.5)))
-    report = " ".join(format_report(found).split())
+    warnings = Remark("still_rising"), Remark("clumps", share=0.5), Remark("no_upper_limit")
+    report = text_of(findings(table, warnings=warnings))
     assert "read this first: Warning Rows come in clumps" in report
-    assert report.index("--groups") < report.index("Measure") < report.index("still rising")
+    places = [report.index(part) for part in ("--groups", "still rising", "Measure", "cap an")]
+    assert places == sorted(places)
+
+
+def test_a_column_of_mostly_zeros_is_summed_up_by_its_zeros_and_the_rest(findings):
+    rng = np.random.default_rng(0)
+    is_spent = np.concatenate([np.arange(300) < 15, np.arange(300) < 72])
+    table = pd.DataFrame({"spent": is_spent * rng.lognormal(3, 0.3, 600).round(2)})
+    report = text_of(findings(table))
+    assert "95% are 0, the rest" in report
+    assert "76% are 0, the rest" in report
+
+
+@given(st.floats(-1e9, 1e9), st.floats(1e-3, 1e9))
+def test_ticks_are_round_and_within_the_range(low, span):
+    ticks = round_ticks(low, low + span)
+    slack = 1e-6 * span + 1e-12 * abs(low)
+    assert 1 <= len(ticks) <= 5
+    assert low - slack <= ticks[0] <= ticks[-1] <= low + span + slack
+    if len(ticks) > 1:
+        assert f"{ticks[1] - ticks[0]:.1e}"[:3] in ("1.0", "2.0", "5.0")
 
 
 def test_json_is_strict_and_lists_what_was_left_out(table, findings):
@@ -73,6 +100,7 @@ def test_json_is_strict_and_lists_what_was_left_out(table, findings):
 
 def test_names_stay_text_in_the_report_and_the_plot(table, findings):
     names = "group = _[red]", "group = $a$"
+    table[["unit price", "visits"]] *= np.repeat([[1], [20]], 30, axis=0)
     found = findings(table.rename(columns=AWKWARD_NAMES), names=names)
     drawn = "\n".join(ElementTree.fromstring(render_plot(found, "svg")[0]).itertext())
     for shown in format_report(found), drawn:

@@ -1,15 +1,19 @@
 """What `compare_many` returns."""
 
+import os
 from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
 
 from knndiv._estimate import Estimate
+from knndiv._files import write_text
 from knndiv._many.difference import estimate_difference, rank
 from knndiv._many.model import Outcome, Overview, Row
 from knndiv._many.patterns import find_change, find_likeness, ordinary_variation
 from knndiv._many.reading.pairs import find_label
+from knndiv._many.report.as_html import format_page
+from knndiv._many.report.as_text import format_report
 from knndiv._many.report.records import RANKING_FIELDS, ranking_records, row_records
 from knndiv._many.running import Work
 from knndiv._text import listing, quote
@@ -129,6 +133,24 @@ class Comparisons:
         row = self._row(sample, other)
         assert row.pair is not None
         return self._work.task.compare(self._work.dataset_of(row.pair))
+
+    def summary(self) -> str:
+        """Return the report that the command prints, as plain text."""
+        return format_report(self._overview)
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+        """Return the table and its chart as one offline page, and save it to any `path`.
+
+        Up to 12 comparisons that differ are fitted again, so that the page has their explanations.
+        A pickled result gives the page without those.
+        """
+        page = format_page(self._overview, self._work)
+        if path is not None:
+            write_text(path, page)
+        return page
+
+    def _repr_html_(self) -> str:
+        return format_page(self._overview, work=None, whole_page=False)
 
     def __repr__(self) -> str:
         return f"Comparisons(p_value={self.p_value:.3g}, table=\n{self.table.iloc[:, :9]})"

@@ -54,6 +54,10 @@ WORDING = {
         "given as gaps. Check that the folder holds one table."
     ),
     "sampled": "{file}: --sample drew {drawn} of {rows}, {how}. Another --seed draws others.",
+    "sampled_each": (
+        "{file}: --sample drew {drawn} of its {rows}: up to {size} from each sample, {how}. "
+        "Another --seed draws others."
+    ),
     "not_sampled": "{file}: --sample took all of {rows}.",
     "unsampled_rows": "{file}: --sample passed over {rows} with another label or none.",
     "groups_too_large": (
@@ -63,6 +67,10 @@ WORDING = {
     "merged_labels": "Labels that were read as one: {spellings}.",
     "unmatched_columns": (
         "Only {file} has {columns}. To compare a column, give it the same name in both files."
+    ),
+    "partly_matched_columns": (
+        "{file} has {columns}, which another file lacks. To compare a column, give it the same "
+        "name in all files."
     ),
     "matched_by_position": (
         "Only one file has a header, so the columns were matched by position. Check that their "

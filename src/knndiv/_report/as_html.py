@@ -59,21 +59,21 @@ def format_page(findings: Findings, whole_page: bool = True, with_style: bool = 
             residual_title=residual_title,
             verdict=verdict,
             wording=wording,
-            version=version("knndiv"),
         )
     )
 
 
 @cache
 def environment() -> Environment:
-    """Loads the templates of this folder, and escapes all that goes into them."""
+    """Loads the templates, and escapes all that goes into them."""
     made = Environment(
-        loader=PackageLoader("knndiv._report", ""),
+        loader=PackageLoader("knndiv._report", "templates"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    made.globals["version"] = version("knndiv")
     made.filters["short"] = lambda text, width=60: shorten(tidy(text), width)
     made.filters["few"] = _few_sentences
     return made

@@ -44,7 +44,7 @@ def render(*sections: RenderableType, is_for_terminal: bool = True) -> str:
     return "\n".join(lines)
 
 
-def _table(rows: list[list[str]], header: list[str] | None = None, right: int = -1) -> Table:
+def plain_table(rows: list[list[str]], header: list[str] | None = None, right: int = -1) -> Table:
     table = Table(box=None, show_header=header is not None, pad_edge=False)
     for index, title in enumerate(header or [""] * len(rows[0])):
         table.add_column(
@@ -81,7 +81,9 @@ def _ranking(findings: Findings) -> RenderableType:
     title = "The columns that matter"
     if len(leading) > len(top):
         title = f"The first {len(top)} of {len(leading)} columns that matter"
-    return Group(Text(title, style="bold"), _table(rows, header), Text(" ".join(keys), style="dim"))
+    return Group(
+        Text(title, style="bold"), plain_table(rows, header), Text(" ".join(keys), style="dim")
+    )
 
 
 def _regions(findings: Findings) -> RenderableType:
@@ -91,7 +93,7 @@ def _regions(findings: Findings) -> RenderableType:
     ]
     return Group(
         Text("Kinds of row that are more common in one sample", style="bold"),
-        _table(rows, ["Share of rows (95% range) where", *findings.labels]),
+        plain_table(rows, ["Share of rows (95% range) where", *findings.labels]),
         Text(wording.REGIONS_KEY, style="dim"),
     )
 
@@ -101,7 +103,7 @@ def _estimates(findings: Findings) -> RenderableType:
         [name, wording.format_estimate(e), wording.format_range(e), wording.meaning_of(name)]
         for name, e in findings.comparison.estimates.items()
     ]
-    table = _table(rows, ["Measure", "Estimate", "95% range", "What it is"], right=1)
+    table = plain_table(rows, ["Measure", "Estimate", "95% range", "What it is"], right=1)
     warnings = [["Warning", warning] for warning in findings.measure_warnings]
     return Group(table, entry_table(warnings)) if warnings else table
 

@@ -26,6 +26,7 @@ SMALLEST_P_VALUE_SHOWN = 0.001
 # deviations. The first three are close to Cohen's (1988) small, medium and large effects.
 SIZE_WORDS = ("slight", "small", "moderate", "large", "very large")
 SIZE_EDGES = (0.005, 0.03, 0.1, 0.4)
+SCALE = "on a scale from 0 (the same) to 1 (nothing in common)"
 REGIONS_KEY = (
     "The rules were found on half of the rows, and the shares were counted on the other half."
 )

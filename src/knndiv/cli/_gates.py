@@ -1,10 +1,12 @@
 """--fail-above and --fail-unless-below, which turn the interval of H² into an exit code."""
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from knndiv._estimate import Estimate
+from knndiv._many.model import LEVEL, Overview, Status
+from knndiv._many.report.sentences import Words
 from knndiv._report.wording import format_interval
 
 
@@ -39,3 +41,21 @@ class Gates:
             f"hellinger2 is not shown to be below {limit:g} ({interval}). "
             "More rows would narrow the interval."
         )
+
+    def failures(self, overview: Overview) -> list[str]:
+        """The same for each comparison of a table, but for those within its reference."""
+        found = []
+        for row in overview.rows:
+            if row.sample in overview.reference or row.status is Status.EMPTY:
+                continue
+            if row.outcome is None:
+                is_needed = self.fail_unless_below is not None
+                failure = f"{row.status}, so it is not shown to be close." if is_needed else None
+            elif row.adjusted_p_value < LEVEL:
+                failure = self.failure(row.hellinger2)
+            else:
+                # Among many intervals, one may lie above a small limit by chance.
+                failure = replace(self, fail_above=None).failure(row.hellinger2)
+            if failure:
+                found.append(f"{Words(overview).name(row)}: {failure}")
+        return found

@@ -15,6 +15,7 @@ from knndiv.cli._printing import print_result
 
 DEFAULT_FUNCTIONALS = ("hellinger2", "total_variation", "jensen_shannon", "bayes_error")
 METHODS = ("auto", "paper", "plugin", "bernstein", "mst", "ensemble_plugin", "gaussian", "kde")
+_PERIODS = ("day", "week", "month", "quarter", "year")
 READING_FLAGS = ("header", "separator", "decimal", "encoding", "sheet")
 
 _SMALLEST_SAMPLE = 5  # the library's own limit, which --help must not wait to import
@@ -29,6 +30,10 @@ examples:
   knndiv compare events_2023/ events_2024/ --sample 10000
   knndiv compare trial.xlsx --label arm --classes placebo high_dose
   knndiv compare visits.csv --label arm --groups patient --categories ward
+  knndiv compare north.csv south.csv --given age sex
+  knndiv compare orders.csv --by date --every month --html drift.html
+  knndiv compare patients.csv --by site
+  knndiv compare real.csv first_try.csv second_try.csv
   knndiv compare book.xlsx book.xlsx --sheet March --sheet April
   cat no_header.txt | knndiv compare - --label last --functional kl --json
 """
@@ -78,16 +83,40 @@ def _mistake(arguments: argparse.Namespace) -> str | None:
     if arguments.command != "compare":
         if files != 1:
             return "give one file, before any flags"
-    elif files != (2 if arguments.label is None else 1):
-        return "give two files, or one file and --label COLUMN, before any other flags"
+    elif mistake := _mistake_in_samples(arguments):
+        return mistake
     elif arguments.files.count("-") > 1:
         return "only one of the files can be standard input"
     elif arguments.classes and arguments.label is None:
         return "--classes goes with --label"
-    elif arguments.names and (len(arguments.names) != 2 or not all(map(tidy, arguments.names))):
-        return "--names takes a name for each sample, as in --names January July"
-    repeated = [flag for flag in READING_FLAGS if len(getattr(arguments, flag)) > files]
+    repeated = [
+        flag for flag in READING_FLAGS if len(getattr(arguments, flag)) not in (0, 1, files)
+    ]
     return f"give --{repeated[0]} once, or once for each file" if repeated else None
+
+
+def _has_many_samples(arguments: argparse.Namespace) -> bool:
+    """Whether `knndiv compare` is to make a table of comparisons, and not just one."""
+    return arguments.by is not None or bool(arguments.reference) or len(arguments.files) > 2
+
+
+def _mistake_in_samples(arguments: argparse.Namespace) -> str | None:
+    files, names = len(arguments.files), arguments.names
+    if arguments.label is not None and (arguments.by is not None or arguments.reference):
+        return "--label picks two samples. For more, or for a --reference, give --by in its place"
+    if arguments.every and arguments.by is None:
+        return "--every goes with --by, which names the column of dates"
+    if arguments.by is not None and files != 1:
+        return "give one file with --by, before any flags"
+    if arguments.by is None and (files < 2 if arguments.label is None else files != 1):
+        return "give two files, or one file and --label COLUMN, before any other flags"
+    if names and arguments.by is not None:
+        return "--by takes the names from its column, so leave out --names"
+    if names and (len(names) != max(files, 2) or not all(map(tidy, names))):
+        return "--names takes a name for each sample, as in --names January July"
+    if _has_many_samples(arguments) and (arguments.plot or arguments.rows):
+        return "--plot and --rows are for two samples. For more, use --html or --json"
+    return None
 
 
 def _build_parser() -> argparse.ArgumentParser:
@@ -105,9 +134,10 @@ def _build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     compare = commands.add_parser(
         "compare",
-        help="compare two tables, or two groups in one table",
-        usage="%(prog)s A B [options]\n       %(prog)s FILE --label COLUMN [options]",
-        description="Say how different two samples are, and where.",
+        help="compare two or more tables, or the groups or periods of one table",
+        usage="%(prog)s A B [C ...] [options]\n       %(prog)s FILE --label COLUMN [options]"
+        "\n       %(prog)s FILE --by COLUMN [--every PERIOD] [options]",
+        description="Say how different two or more samples are, and where.",
         epilog=_EXAMPLES,
         **style,
     )
@@ -115,11 +145,12 @@ def _build_parser() -> argparse.ArgumentParser:
     for command in parser, compare:
         command.add_argument("--version", action=_Version, nargs=0, help="show the version")
     _add_selection(compare.add_argument_group("rows and columns").add_argument)
+    _add_many(compare.add_argument_group("many samples").add_argument)
     _add_design(compare.add_argument_group("how the rows were drawn").add_argument)
     _add_estimation(compare.add_argument_group("estimation").add_argument)
     _add_output(compare.add_argument_group("output").add_argument)
     reading = compare.add_argument_group(
-        "reading", "These are detected. Give one once for both files, or twice for one each."
+        "reading", "These are detected. Give one once for all files, or once for each."
     )
     _add_reading(reading.add_argument)
 
@@ -165,8 +196,27 @@ def _add_selection(add: Callable[..., object]) -> None:
     add("--classes", metavar="LABEL", help="the two labels to compare, in order", **_MANY)
     _add_columns(add)
     _add_exclusions(add)
+    given_help = "columns to allow for: do the others differ among rows that are alike in these?"
+    add("--given", metavar="COLUMN", help=given_help, **_MANY)
     add("--complete-rows", action="store_true", help="leave out rows with gaps")
     _add_sample(add)
+
+
+def _add_many(add: Callable[..., object]) -> None:
+    add("--by", metavar="COLUMN", help="each value of this column is a sample")
+    add(
+        "--every",
+        choices=_PERIODS,
+        metavar="PERIOD",
+        help=f"cut the dates of --by into periods: {', '.join(_PERIODS)}",
+    )
+    add(
+        "--reference",
+        metavar="LABEL",
+        help="compare each other sample with these, pooled (default: the first period or file; "
+        "for other samples, all pairs are compared)",
+        **_MANY,
+    )
 
 
 def _add_sample(add: Callable[..., object]) -> None:

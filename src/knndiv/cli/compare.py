@@ -1,7 +1,7 @@
 """``knndiv compare``, step by step."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import knndiv
@@ -10,7 +10,7 @@ from knndiv._messages import Remark, Remarks
 from knndiv._report.as_html import format_page
 from knndiv._report.as_json import format_json
 from knndiv._report.as_text import format_report
-from knndiv._report.findings import Findings, in_flag_terms
+from knndiv._report.findings import Findings
 from knndiv._text import sample_names
 from knndiv.cli._gates import Gates
 from knndiv.cli._printing import print_message, print_result
@@ -21,7 +21,7 @@ from knndiv.cli.rows_file import format_rows
 from knndiv.cli.splitting.by_file import pair_files
 from knndiv.cli.splitting.by_label import split_by_label
 from knndiv.cli.splitting.model import Selection, Split
-from knndiv.cli.steps import progress, read_files
+from knndiv.cli.steps import _errors_in_flag_terms, progress, read_files
 from knndiv.functionals import resolve_all
 
 
@@ -42,7 +42,7 @@ def run_compare(arguments: argparse.Namespace) -> bool:
         split = load_samples(arguments, keep_parsed=True)
         x0, x1 = split.frames
         announce(f"Comparing {len(x0):,} rows with {len(x1):,}")
-        try:
+        with _errors_in_flag_terms():
             comparison = knndiv.compare(
                 x0,
                 x1,
@@ -53,14 +53,6 @@ def run_compare(arguments: argparse.Namespace) -> bool:
                 n_jobs=arguments.jobs,
                 **split.options,
             )
-        except InputError as error:
-            if type(error.__cause__) is not ValueError:
-                raise
-            # It quotes an estimator's own refusal, which names arguments and not flags.
-            quoted = str(error.__cause__)
-            raise InputError(error.for_command().replace(quoted, in_flag_terms(quoted))) from error
-        except ValueError as error:
-            raise InputError(in_flag_terms(str(error))) from error
         announce("Explaining")
         findings = Findings.of(comparison, split.source)
         report = format_json(findings) if arguments.json else format_report(findings)
@@ -95,9 +87,7 @@ def load_samples(arguments: argparse.Namespace, keep_parsed: bool = False) -> Sp
     remarks = Remarks()
     keep_cells = arguments.rows is not None
     tables = read_files(arguments, remarks, keep_cells=keep_cells, keep_parsed=keep_parsed)
-    selection = Selection(
-        **{each.name: getattr(arguments, each.name) for each in fields(Selection)}
-    )
+    selection = Selection._of(arguments)
     if selection.label is None:
         split = pair_files(tables[0], tables[1], selection, remarks)
     else:

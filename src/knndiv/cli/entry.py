@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from knndiv._errors import InputError
 from knndiv._text import tidy
 from knndiv.cli._printing import check_output, print_message
-from knndiv.cli.arguments import parse_arguments
+from knndiv.cli.arguments import _has_many_samples, parse_arguments
 
 ABOVE_LIMIT = 1
 BAD_INPUT = 2
@@ -27,7 +27,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse_arguments(argv)
         check_output()
         # Imported late, so that --help does not wait for pandas.
-        if arguments.command == "compare":
+        if arguments.command == "compare" and _has_many_samples(arguments):
+            from knndiv.cli._many import run_many
+
+            passes = run_many(arguments)
+        elif arguments.command == "compare":
             from knndiv.cli.compare import run_compare
 
             passes = run_compare(arguments)

@@ -12,7 +12,7 @@ from knndiv._report.paired import format_paired, format_paired_json
 from knndiv._text import quote
 from knndiv.cli._printing import print_result
 from knndiv.cli.reading.model import Table
-from knndiv.cli.splitting.choosing import choose
+from knndiv.cli.splitting.choosing import Choice, choose
 from knndiv.cli.splitting.model import Selection
 from knndiv.cli.splitting.names import find_column, find_columns
 from knndiv.cli.steps import progress, read_files
@@ -43,24 +43,36 @@ def load_paired(table: Table, arguments: argparse.Namespace, remarks: Remarks) -
     elif not (in_y := positions(arguments.y, y_flag)):
         raise InputError("--y names no column. Give at least one.")
     groups = [] if arguments.groups is None else [arguments.groups]
+    # A program may pass arguments of its own making, without the newer flag.
+    given = getattr(arguments, "given", [])
+    in_given = positions(given, "--given")
     # As with compare, --columns may name the label.
-    for flag, wanted in [("--groups", groups)] + [(x_flag, arguments.columns)] * (not labelled):
-        if both := [c for c in table.columns if c.position in in_y & positions(wanted, flag)]:
-            raise InputError(f"{quote(both[0].name)} is in both {flag} and {y_flag}. Choose one.")
+    named = {"--groups": groups, x_flag: [] if labelled else arguments.columns}
+    for taken, flag in (in_y, y_flag), (in_given, "--given"):
+        for other, wanted in named.items():
+            if both := [c for c in table.columns if c.position in taken & positions(wanted, other)]:
+                raise InputError(
+                    f"{quote(both[0].name)} is in both {other} and {flag}. Choose one."
+                )
+        named |= {y_flag: [] if labelled else arguments.y, "--exclude": arguments.exclude}
+
+    def chosen(among: set[int], selection: Selection) -> Choice:
+        return choose([(c,) for c in table.columns if c.position in among], [table], selection)
 
     shared = Selection(categories=arguments.categories)
     own = {name: getattr(arguments, name) for name in ("columns", "exclude", "groups")}
-    x, y = (
-        choose([(c,) for c in table.columns if (c.position in in_y) == is_y], [table], selection)
-        for is_y, selection in ((False, replace(shared, **own)), (True, shared))
-    )
+    in_x = {column.position for column in table.columns} - in_y - in_given
+    x, y = chosen(in_x, replace(shared, **own)), chosen(in_y, shared)
+    # The columns of --y and --given are wanted even if they look like ids.
+    others = [y, chosen(in_given, shared)] if in_given else [y]
     paired = to_paired(
         x.cut(table, 0, table.name, np.s_[:]),
         y.cut(table, 0, table.name, np.s_[:]),
         x.options.get("groups"),
-        x.options["categories"] + y.options["categories"],
-        (x.options["columns"] or []) + list(y.matches),
+        [name for each in (x, *others) for name in each.options["categories"]],
+        (x.options["columns"] or []) + [name for each in others for name in each.matches],
         labelled=labelled,
+        given=others[1].cut(table, 0, table.name, np.s_[:]) if in_given else None,
     )
     left_out = {name: why.replace("--columns", x_flag) for name, why in x.left_out.items()}
     return replace(

@@ -8,7 +8,9 @@ from dataclasses import replace
 
 from rich.console import Console
 
+from knndiv._errors import InputError
 from knndiv._messages import Remarks
+from knndiv._report.findings import in_flag_terms
 from knndiv.cli._sampling.drawing import Plan, sample_table
 from knndiv.cli.arguments import READING_FLAGS
 from knndiv.cli.reading.model import ReadOptions, Table
@@ -47,7 +49,12 @@ def _sampling_plan(arguments: argparse.Namespace) -> Plan | None:
         # The Bayes error depends on the shares of the classes, so they are not drawn apart.
         return plan
     return replace(
-        plan, label=arguments.label, classes=arguments.classes, ordered=arguments.ordered
+        plan,
+        label=arguments.label,
+        classes=arguments.classes,
+        ordered=arguments.ordered,
+        by=getattr(arguments, "by", None),
+        every=getattr(arguments, "every", None),
     )
 
 
@@ -58,3 +65,17 @@ def progress() -> Iterator[Callable[[str], None]]:
         return
     with Console(stderr=True).status("", spinner="line") as status:
         yield status.update
+
+
+@contextmanager
+def _errors_in_flag_terms() -> Iterator[None]:
+    """An estimator's own refusal names arguments, and the command has flags."""
+    try:
+        yield
+    except InputError as error:
+        if type(error.__cause__) is not ValueError:
+            raise
+        quoted = str(error.__cause__)
+        raise InputError(error.for_command().replace(quoted, in_flag_terms(quoted))) from error
+    except ValueError as error:
+        raise InputError(in_flag_terms(str(error))) from error

@@ -8,8 +8,6 @@ from knndiv._report.findings import Findings
 from knndiv._report.sentences.columns import where_they_differ
 from knndiv._text import join_and, percent
 
-_SCALE = "on a scale from 0 (the same) to 1 (nothing in common)"
-
 
 def headline(findings: Findings) -> str:
     """One sentence. If a warning puts it in doubt, it ends by pointing to that warning."""
@@ -87,7 +85,7 @@ def _how_much(findings: Findings) -> list[str]:
     if (score := findings.hellinger2) is not None:
         sentences.append(
             f"{start} difference score is {wording.format_estimate(score)} (95% range "
-            f"{wording.format_interval(score)}), {_SCALE}."
+            f"{wording.format_interval(score)}), {wording.SCALE}."
         )
     if findings.differs:
         return sentences + _accuracy(findings.comparison.estimates)

@@ -12,6 +12,7 @@ from knndiv._messages import Remarks
 from knndiv._text import quote
 from knndiv.cli._sampling import priorities
 from knndiv.cli._sampling.labels import LabelTally
+from knndiv.cli._sampling.many import SampleTally
 from knndiv.cli._sampling.reservoir import Reservoir
 from knndiv.cli._sampling.rows import LoadedRows, StreamedRows
 from knndiv.cli.reading import limits
@@ -39,6 +40,8 @@ class Plan:
     classes: Sequence[str] = ()
     groups: str | None = None
     ordered: bool = False
+    by: str | None = None  # with it, each label is a sample, or each period of `every`
+    every: str | None = None
 
 
 def sample_table(
@@ -82,10 +85,12 @@ class _Draw:
         # same patients, or the same seasons, are in both samples.
         salts = np.random.SeedSequence(plan.seed).generate_state(len(earlier) + 2, np.uint64)
         self._shared_salt, self._own_salt = salts[0], salts[-1]
-        self._labels = None
+        self._labels: LabelTally | SampleTally | None = None
         if plan.label is not None:
             column = find_column(plan.label, rows.preview, "--label")
             self._labels = LabelTally(column, rows.preview, plan.classes)
+        elif plan.by is not None:
+            self._labels = SampleTally(find_column(plan.by, rows.preview, "--by"), plan.every)
         self._groups = _find_groups(plan.groups, rows.preview, earlier)
         # By the spelling of the label, which is None without --label.
         self._plain = defaultdict[Hashable, Reservoir](lambda: Reservoir(plan.size))
@@ -118,15 +123,29 @@ class _Draw:
         drawn = [sample.whole_groups if by_groups else sample.plain for sample in samples]
         table = self._rows.table([batch for batches in drawn for batch in batches])
 
-        for sample, batches in zip(samples, drawn, strict=True):
-            if sample.rows <= self._plan.size:
-                remarks.note("not_sampled", rows=sample.description)
-            else:
-                count, how = f"{_count_rows(batches):,}", self._describe(batches, by_groups)
-                remarks.note("sampled", drawn=count, rows=sample.description, how=how)
+        if self._plan.by is None:
+            for sample, batches in zip(samples, drawn, strict=True):
+                self._note_draw(sample, batches, by_groups, remarks)
+        else:
+            remarks.note(
+                "sampled_each",
+                drawn=f"{len(table.frame):,}",
+                rows=_rows(self._count),
+                size=f"{self._plan.size:,}",
+                how=self._describe([batch for each in drawn for batch in each], by_groups),
+            )
         if others := self._count - sum(sample.rows for sample in samples):
             remarks.note("unsampled_rows", rows=_rows(others))
         return table
+
+    def _note_draw(
+        self, sample: _Sample, batches: list[Batch], by_groups: bool, remarks: Remarks
+    ) -> None:
+        if sample.rows <= self._plan.size:
+            remarks.note("not_sampled", rows=sample.description)
+        else:
+            count, how = f"{_count_rows(batches):,}", self._describe(batches, by_groups)
+            remarks.note("sampled", drawn=count, rows=sample.description, how=how)
 
     def _samples(self) -> list[_Sample]:
         def merged(reservoirs: dict[Hashable, Reservoir], spellings: list[Hashable]) -> list[Batch]:
@@ -183,13 +202,17 @@ class _Draw:
         return "at random"
 
     def _check_size(self) -> None:
-        samples = 1 if self._labels is None else 2
+        size, samples = self._plan.size, 2
+        kept = min(self._count, size if self._labels is None else 2 * size)
+        if isinstance(self._labels, SampleTally):
+            samples = max(len(self._labels.counts), 2)
+            kept = sum(min(rows, size) for rows in self._labels.counts.values())
         width = len(self._rows.preview.columns)
         most = min(limits.MAX_ROWS, limits.MAX_CELLS // width)
-        if min(self._count, samples * self._plan.size) > most:
+        if kept > most:
             raise InputError(
                 f"{self._rows.preview.name}: at most {most:,} rows of {width:,} columns can be "
-                f"kept. Give --sample at most {most // 2}."
+                f"kept. Give --sample at most {most // samples}."
             )
 
 

@@ -1,7 +1,7 @@
-"""Two samples from two tables, with their columns matched."""
+"""A sample from each table, with their columns matched."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from knndiv._data.tables.identifiers import identifier_reason
 from knndiv._errors import InputError
@@ -9,30 +9,50 @@ from knndiv._messages import Remarks
 from knndiv._report.findings import Source
 from knndiv._text import listing, name_key, quote
 from knndiv.cli.reading.model import Column, Table
-from knndiv.cli.splitting.choosing import Match, choose
+from knndiv.cli.splitting.choosing import Choice, Match, choose
 from knndiv.cli.splitting.model import Selection, Split
 
 
 def pair_files(first: Table, second: Table, selection: Selection, remarks: Remarks) -> Split:
     tables = (first, second)
-    pairs = _match_columns(first, second, remarks)
-    paired = [{pair[side].position for pair in pairs} for side in (0, 1)]
-    matches: list[Match] = [
-        *pairs,
-        *((column, None) for column in first.columns if column.position not in paired[0]),
-        *((None, column) for column in second.columns if column.position not in paired[1]),
-    ]
-    choice = choose(matches, tables, selection)
-    for table, alone in zip(tables, choice.unmatched, strict=True):
-        if lost := [quote(column.name) for column in alone if not _is_index(column, table)]:
-            remarks.warn("unmatched_columns", file=table.name, columns=listing(lost))
+    matches = _match_files(tables, remarks)
+    choice = _choose_among_files(matches, tables, selection, remarks)
     frames = [choice.cut(table, side, table.name, slice(None)) for side, table in enumerate(tables)]
     rows = first.frame.index.to_numpy(), second.frame.index.to_numpy()
     source = Source((first.name, second.name), rows, choice.left_out, remarks=remarks)
-    shared = {other.name: own.name for own, other in pairs}
+    shared = {other.name: own.name for own, other in matches if own and other}
     taken = {c.name for c in second.columns if c.name not in shared} & {*shared.values()}
     renamed = second.written.rename(columns=shared | {name: f"{name} (2)" for name in taken})
     return Split(frames, source, [first.written, renamed], choice.options)
+
+
+def _match_files(tables: Sequence[Table], remarks: Remarks) -> list[Match]:
+    """Every column of any table, with its match in each. Those that all tables have come first."""
+    first, *others = tables
+    partners = [{column.position: column for column in first.columns}]
+    for table in others:
+        pairs = _match_columns(first, table, remarks)
+        partners.append({own.position: other for own, other in pairs})
+    matches: list[Match] = [tuple(each.get(c.position) for each in partners) for c in first.columns]
+    extra: dict[str, list[Column | None]] = defaultdict(lambda: [None] * len(tables))
+    for side, table in enumerate(tables):
+        matched = {column.position for column in partners[side].values()}
+        for column in table.columns:
+            if column.position not in matched:
+                extra[column.name][side] = column
+    return sorted(matches, key=lambda match: None in match) + list(map(tuple, extra.values()))
+
+
+def _choose_among_files(
+    matches: list[Match], tables: Sequence[Table], selection: Selection, remarks: Remarks
+) -> Choice:
+    """Apply the flags, and warn of columns that are lost because a file lacks them."""
+    choice = choose(matches, tables, selection)
+    code = "unmatched_columns" if len(tables) == 2 else "partly_matched_columns"
+    for table, alone in zip(tables, choice.unmatched, strict=True):
+        if lost := [quote(column.name) for column in alone if not _is_index(column, table)]:
+            remarks.warn(code, file=table.name, columns=listing(lost))
+    return choice
 
 
 def _match_columns(first: Table, second: Table, remarks: Remarks) -> list[tuple[Column, Column]]:

@@ -94,7 +94,10 @@ def _only_two_classes(label: _Label, table: Table) -> list[Class]:
         return [(name, levels.codes == code) for code, name in enumerate(levels.names)]
     holds = f"{table.name}: column {quote(label.name)} holds {label.describe()}."
     if len(levels.names) > 2:
-        raise InputError(f"{holds}\nPick two of its {len(levels.names)} labels with --classes A B.")
+        raise InputError(
+            f"{holds}\nPick two of its {len(levels.names)} labels with --classes A B, or compare "
+            "them all with --by in place of --label."
+        )
     if merged := levels.describe_merged():
         cure = f"To keep {merged} apart, name them with --classes."
     elif any(label.words[label.missing]):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from knndiv._data.tables.containers import Origin
 from knndiv._errors import InputError
-from knndiv._text import quote
+from knndiv._text import listing, quote
 from knndiv.cli.reading.model import Column, Table
 from knndiv.cli.splitting.model import Selection
 from knndiv.cli.splitting.names import find_columns
@@ -23,7 +23,8 @@ class Choice:
     matches: dict[str, Match]  # by the name that both samples will have
     options: dict[str, Any]
     left_out: dict[str, str]
-    # For each table, the columns that only it has, and that no flag accounts for.
+    # For each table, the columns that it is the first to have and another lacks, unless a flag
+    # accounts for them.
     unmatched: list[list[Column]]
 
     def cut(self, table: Table, side: int, sample: str, rows: np.ndarray | slice) -> pd.DataFrame:
@@ -54,8 +55,13 @@ def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) 
             if len(found := named([wanted], f"--{option}")) != 1:
                 raise InputError(f"--{option} takes one column, other than the label.")
             roles[option] = found[0]
+    given = named(selection.given, "--given")
     requested = set(named(selection.columns, "--columns"))
     excluded = set(named(selection.exclude, "--exclude"))
+    if selection.given and not given:
+        raise InputError("--given takes columns other than the one that tells the samples apart.")
+    if both := excluded.intersection(given):
+        raise InputError(f"{quote(min(both))} is in both --given and --exclude. Choose one.")
 
     chosen: dict[str, Match] = {}
     left_out: dict[str, str] = {}
@@ -65,15 +71,18 @@ def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) 
         if name in roles.values():
             chosen[name] = match
         elif None in match:
-            side = 1 - match.index(None)
-            if name in requested:
+            holders = [side for side, column in enumerate(match) if column]
+            reason = f"only in {listing(tables[side].name for side in holders)}"
+            if name in requested or name in given:
+                flag, files = "--given" if name in given else "--columns", _all_files(tables)
                 raise InputError(
-                    f"--columns: {quote(name)} is only in {tables[side].name}. "
-                    "Give it the same name in both files."
+                    f"{flag}: {quote(name)} is {reason}. Give it the same name in {files}."
                 )
-            left_out.setdefault(name, f"only in {tables[side].name}")
+            left_out.setdefault(name, reason)
             if name not in excluded and not selection.columns:
-                unmatched[side] += filter(None, match)
+                unmatched[holders[0]].append(next(filter(None, match)))
+        elif name in given:
+            chosen[name] = match
         elif name in excluded:
             left_out[name] = "named in --exclude"
         elif selection.columns and name not in requested:
@@ -87,6 +96,12 @@ def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) 
     }
     if not chosen.keys() - roles.values():
         raise InputError("there is no usable column left. Check --columns and --exclude.")
+    if given:
+        options["given"] = given
     return Choice(
         chosen, options, {n: why for n, why in left_out.items() if n not in chosen}, unmatched
     )
+
+
+def _all_files(tables: Sequence[Table]) -> str:
+    return "both files" if len(tables) == 2 else "all files"

@@ -1,8 +1,9 @@
 """The flags that choose rows and columns, and the two samples that come of them."""
 
+import argparse
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 import pandas as pd
 
@@ -18,6 +19,14 @@ class Selection:
     categories: Sequence[str] = ()
     groups: str | None = None
     weights: str | None = None
+    given: Sequence[str] = ()
+
+    @classmethod
+    def _of(cls, arguments: argparse.Namespace) -> Self:
+        # A program may pass arguments of its own making, without the newer flags.
+        return cls(
+            **{each.name: getattr(arguments, each.name, each.default) for each in fields(cls)}
+        )
 
 
 @dataclass(frozen=True)
