@@ -50,7 +50,7 @@ test: $(READY)
 test-pipeline: $(READY)  ## every study at smoke size, and runs that are moved, edited or killed
 	$(PYTEST) -m 'pipeline and not cluster' tests/workflow
 
-test-site: site  ## the built site, also in a browser, and the worked examples
+test-site: site  ## the built site, also in a browser, and the guide and the worked examples
 	$(PYTEST) -m site tests/test_site.py tests/test_guide.py
 
 coverage: $(READY)  ## test and test-pipeline again, and the lines that they miss, also in htmlcov/
@@ -81,6 +81,7 @@ benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/estimator.py
 	$(BIN)/python benchmarks/large_file.py
 	$(BIN)/python benchmarks/mixed_table.py
+	$(BIN)/python benchmarks/given.py
 	$(BIN)/python benchmarks/many.py
 
 lock:  ## after a change to pyproject.toml; needs uv

@@ -1,7 +1,8 @@
 """Time `explain` beside `compare` on two cores, and weigh the pickled result.
 
-Writes results/benchmarks/explanation_cost.csv, and fails if `explain` is the slower. Every column
-is shifted and correlated with the others, which is the most work for it. Compilation is not timed.
+Writes results/benchmarks/explanation_cost.csv, and fails if `explain` misses its target. Every
+column is shifted and correlated with the others, and three much more, so that it must fit again
+without each of those. Compilation is not timed.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from knndiv.experiments._problems.scenarios import Gaussian
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/explanation_cost.csv"
 CORES = 2
+TARGET_RATIO = 3
 SIZES = ("600x5", "3000x15", "100000x30", "10000x768")
 
 
@@ -26,6 +28,7 @@ def measure(rows: int, columns: int) -> dict[str, float]:
     rng = np.random.default_rng(0)
     densities = Gaussian(columns, 0, 0.5), Gaussian(columns, 0.3, 0.6)
     samples = [density.sample(rows // 2, rng) for density in densities]
+    samples[1][:, :3] += [1.2, -1.2, 1.2]
     start = time.perf_counter()
     comparison = knndiv.compare(*samples, rng=rng, n_jobs=CORES)
     compared = time.perf_counter()
@@ -49,8 +52,8 @@ def main() -> None:
     table = pd.DataFrame(measure(*map(int, size.split("x"))) for size in given.sizes)
     write_table(given.output, table, digits=3)
     print(table.to_string(index=False))
-    if (table["explain_seconds"] > table["compare_seconds"]).any():
-        sys.exit("Missed the target: explain took longer than compare.")
+    if (table["explain_seconds"] > TARGET_RATIO * table["compare_seconds"]).any():
+        sys.exit(f"Missed the target: {TARGET_RATIO} times the time of compare.")
 
 
 if __name__ == "__main__":

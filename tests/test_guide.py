@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.site
+
 DOCS = Path(__file__).parents[1] / "docs"
-WORKED_EXAMPLES = [
-    pytest.param(page, marks=pytest.mark.site) for page in sorted(DOCS.glob("examples/*.md"))
-]
+PAGES = [DOCS / "guide.md", *sorted(DOCS.glob("examples/*.md"))]
 
 
-@pytest.mark.parametrize("page", [DOCS / "guide.md", *WORKED_EXAMPLES], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run_as_printed(page):
     result = doctest.testfile(
         str(page), module_relative=False, optionflags=doctest.ELLIPSIS, encoding="utf-8"

@@ -45,6 +45,6 @@ def test_pickle_keeps_the_numbers_and_not_the_data(comparison):
 
 def test_other_methods_explain_but_have_no_log_ratios(samples):
     comparison = knndiv.compare(*samples, method="paper", rng=0)
-    assert "Which regions" in comparison._repr_html_()
+    assert "Kinds of row" in comparison._repr_html_()
     with pytest.raises(ValueError, match="method='auto'"):
         _ = comparison.log_ratios

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from joblib import parallel_config
 from threadpoolctl import LibController, ThreadpoolController
@@ -31,12 +32,27 @@ def one_thread() -> Iterator[None]:
             own.callback(_leave)
             if _entered == 1 and not getattr(sys.flags, "context_aware_warnings", False):
                 _process_wide.enter_context(warnings.catch_warnings())
+                _hide_warning_of_lost_filters()
             for library in pools.lib_controllers:
                 if (before := library.num_threads) != 1:
                     _set_threads(pools, library, 1)
                     undo = _process_wide if _seen_by_other_threads(library) == 1 else own
                     undo.callback(_set_threads, pools, library, before)
         yield
+
+
+def _hide_warning_of_lost_filters() -> None:
+    """scikit-learn's trees empty the filters for a moment, and warn if a thread finds them so.
+
+    No filter can hide that warning, so it is dropped where it would be shown.
+    """
+    show = warnings.showwarning
+
+    def show_others(message: Warning | str, *details: Any, **named: Any) -> None:
+        if not str(message).startswith("`sklearn.utils.parallel.delayed` should be used"):
+            show(message, *details, **named)
+
+    warnings.showwarning = show_others  # type: ignore[assignment]
 
 
 def _leave() -> None:

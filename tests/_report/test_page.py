@@ -1,10 +1,7 @@
 """The page: on awkward tables, and in a real browser."""
 
 import json
-import os
 import re
-import shutil
-import subprocess
 from html import unescape
 
 import numpy as np
@@ -36,28 +33,18 @@ window.onload = () => {
 
 
 @pytest.fixture
-def in_browser(tmp_path):
+def in_browser(tmp_path, open_in_browser):
     """Open a page, check that it holds nothing active and fits a phone, and return what is seen."""
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if not browser and not os.environ.get("CI"):
-        pytest.skip("needs chromium")
     inspector = tmp_path / "inspector.html"
     inspector.write_text(INSPECTOR)
-    command = [
-        *(browser, "--headless", "--disable-gpu", "--no-first-run", f"--user-data-dir={tmp_path}"),
-        *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
-        *("--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"),
-        *(["--no-sandbox"] if os.geteuid() == 0 else []),
-        *("--allow-file-access-from-files", "--dump-dom", inspector.as_uri()),
-    ]
 
     def look(page):
         is_whole = page.startswith("<!doctype")
         # The part for a notebook has no security policy to fall back on.
         start = "" if is_whole else "<!doctype html><meta charset=utf-8>"
         (tmp_path / "page.html").write_text(start + page, "utf-8")
-        run = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
-        seen = json.loads(unescape(re.search(r'data-seen="(.*?)"', run.stdout)[1]))
+        dom = open_in_browser(inspector.as_uri(), "--allow-file-access-from-files")
+        seen = json.loads(unescape(re.search(r'data-seen="(.*?)"', dom)[1]))
         assert not {"script", "img", "iframe", "a", "u"} & set(seen["tags"])
         assert not [name for name in seen["attributes"] if name.startswith(("on", "src"))]
         # The one link is the page's empty icon.

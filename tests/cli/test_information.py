@@ -53,3 +53,15 @@ def test_refusals(table, save, capsys, command, message):
     output, error = capsys.readouterr()
     assert not output
     assert message in error
+
+
+def test_given_columns_are_neither_x_nor_y(table, save, capsys):
+    flags = ["--y", "weight", "--given", "group", "--exclude", "colour", "--json", "--jobs", "1"]
+    assert main(["information", save(table), *flags]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert (result["x"], result["given"]) == (["unit price", "visits"], ["group"])
+    x, y, z = table[result["x"]], table["weight"], table["group"]
+    expected = knndiv.mutual_information(x, y, given=z, rng=0, n_jobs=1)
+    assert result["estimates"]["mutual_information"]["standard_error"] == expected.standard_error
+    assert main(["information", "data.csv", "--y", "weight", "--given", "weight"]) == 2
+    assert "'weight' is in both --y and --given" in capsys.readouterr().err

@@ -11,8 +11,7 @@ from knndiv._classifier.learners.clusters import fit_clusters
 from knndiv._classifier.learners.derived import fit_derived
 from knndiv._classifier.learners.elliptical import fit_elliptical
 from knndiv._classifier.learners.kernel import fit_kernel
-from knndiv._classifier.learners.knn import fit_knn
-from knndiv._classifier.learners.linear import fit_linear
+from knndiv._classifier.learners.logistic import fit_sparse_logistic
 from knndiv._classifier.learners.mixtures import fit_mixture_pair, fit_mixtures
 from knndiv._classifier.learners.neural.flow import DEGREES, fit_flows, has_rows_for
 from knndiv._classifier.learners.neural.network import fit_networks
@@ -20,6 +19,7 @@ from knndiv._classifier.learners.oblique import fit_oblique_trees
 from knndiv._classifier.learners.reduction import to_columns, to_directions
 from knndiv._classifier.learners.subspace import INNER_MODELS, WIDE, fit_subspace
 from knndiv._classifier.learners.trees import STAGES, fit_trees
+from knndiv._classifier.learners.votes import fit_votes
 from knndiv._classifier.maps import Model
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms import formulas
@@ -96,11 +96,11 @@ def choose_learners(
     learners += [
         Learner("trees", "scores", fit_trees, 100_000),
         Learner("kernel", "scores", fit_kernel, 20_000, costly=n > CHEAP_KERNEL_ROWS),
-        Learner("votes", "white", fit_knn, 20_000, 20),
+        Learner("votes", "white", fit_votes, 20_000, 20),
         Learner("mixtures", "compact", fit_mixture_pair, 20_000),
         Learner("clusters", "compact", clusters, 30_000, costly=many),
         cheap("additive", "scores", fit_additive, 30_000),
-        cheap("logistic", "linear", fit_linear, 100_000),
+        cheap("logistic", "linear", fit_sparse_logistic, 100_000),
     ]
     for transform in ("linear", "scores", "gaussianised"):
         learners.append(cheap("elliptical", transform, fit_elliptical, 200_000))

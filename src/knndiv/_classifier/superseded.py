@@ -13,12 +13,12 @@ from knndiv._classifier.learners import reduction
 from knndiv._classifier.learners.additive import fit_additive
 from knndiv._classifier.learners.clusters import fit_clusters
 from knndiv._classifier.learners.elliptical import fit_elliptical
-from knndiv._classifier.learners.knn import fit_knn
 from knndiv._classifier.learners.mixtures import fit_mixture_pair
 from knndiv._classifier.learners.neural.flow import fit_flows
 from knndiv._classifier.learners.neural.network import fit_networks
 from knndiv._classifier.learners.subspace import fit_subspace
 from knndiv._classifier.learners.trees import fit_trees
+from knndiv._classifier.learners.votes import fit_votes
 from knndiv._classifier.maps import Model, RowMap
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.coordinates import fit_transforms
@@ -58,7 +58,7 @@ flow_ratios = _scoring_queries(fit_flows)
 mixture_ratios = _scoring_queries(fit_mixture_pair)
 network_ratios = _scoring_queries(fit_networks)
 tree_ratios = _scoring_queries(fit_trees)
-vote_ratios = _scoring_queries(fit_knn)
+vote_ratios = _scoring_queries(fit_votes)
 
 
 def subspace_ratios(task: Task, narrow: Callable[[Task], Task | None]) -> np.ndarray:

@@ -107,7 +107,8 @@ def _extrapolate(
         high += cut
         # No sample can confirm much more than log n (McAllester and Stratos 2020).
         is_too_large = value + known > math.log(n) / 2 - RESOLVED
-        if is_too_large or (is_rising and value > SHARP) or cut > CUT_SHARE * value > 0:
+        is_cut = detected == 1 and cut > CUT_SHARE * value
+        if is_too_large or is_cut or (is_rising and value > SHARP):
             value, high, is_rising = min(value, shown), math.inf, False
             warnings += (Remark("information_unbounded"),)
         elif n < FEW_ROWS:

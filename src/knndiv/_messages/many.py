@@ -1,7 +1,7 @@
 """What is said of many samples."""
 
 WORDING = {
-    "unlabelled_rows": "Left out for having no value in {column}: {rows}.",
+    "rows_without_sample": "Left out for having no value in {column}: {rows}.",
     "undated_rows": (
         "{column} holds dates, but has cells such as {cell}. Left out for that: {rows}. Correct "
         "them if they belong to a period."

@@ -33,7 +33,7 @@ MOVED = {
     "auto.uncertainty": "_inference.uncertainty",
     "auto.unmix": "_classifier.superseded _classifier.transforms.ica",
     "auto.views": "_classifier.superseded _classifier.transforms.coordinates",
-    "auto.votes": "_classifier.superseded _classifier.learners.knn",
+    "auto.votes": "_classifier.superseded _classifier.learners.votes",
     "auto.whiten": "_classifier.superseded _classifier.transforms.whiten",
     "linking": "_inference.linking",
 }

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from knndiv._classifier.learners.kernel import fit_kernel
-from knndiv._classifier.learners.linear import fit_linear
+from knndiv._classifier.learners.logistic import fit_sparse_logistic
 from knndiv._classifier.learners.neural import flow_kernel
 from knndiv._classifier.learners.neural.flow import Flow, fit_flows
 from knndiv._classifier.training import TrainingSet
@@ -52,7 +52,7 @@ def test_the_gradient_of_a_flow_matches_finite_differences(rng, part):
     assert work[1] @ step == pytest.approx(change, rel=0.01)
 
 
-@pytest.mark.parametrize("learner", [fit_flows, fit_linear])
+@pytest.mark.parametrize("learner", [fit_flows, fit_sparse_logistic])
 def test_weights_act_as_copies(rng, learner):
     # Both samples are drawn alike, and the weights alone shift the second by 1.
     n = 3000
@@ -63,7 +63,7 @@ def test_weights_act_as_copies(rng, learner):
     assert high - low == pytest.approx(2, abs=0.5)
 
 
-@pytest.mark.parametrize("learner", [fit_flows, fit_kernel, fit_linear])
+@pytest.mark.parametrize("learner", [fit_flows, fit_kernel, fit_sparse_logistic])
 def test_ties_copies_and_constants_give_finite_ratios(rng, learner):
     n = 600
     labels, bit = np.arange(n) % 2, rng.integers(2, size=n)

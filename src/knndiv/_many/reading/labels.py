@@ -52,7 +52,7 @@ def label_rows(
     else:
         labelling = _by_level(find_levels(cells), column, every, remarks)
     if unlabelled := int(np.sum(~is_filled)):
-        remarks.note("unlabelled_rows", rows=count(unlabelled, "row"), column=quote(column))
+        remarks.note("rows_without_sample", rows=count(unlabelled, "row"), column=quote(column))
     return labelling
 
 

@@ -44,7 +44,7 @@ class NeighbourVotes:
         return np.column_stack(ratios)
 
 
-def fit_knn(train: TrainingSet) -> Model:
+def fit_votes(train: TrainingSet) -> Model:
     """The model holds the training rows, in the learned metric."""
     metric = Linear(_learn_metric(train))
     return Chain(metric, NeighbourVotes(metric(train.x), train.labels, train.weights))

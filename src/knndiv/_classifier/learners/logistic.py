@@ -10,7 +10,7 @@ from knndiv._classifier.transforms.screening import screen_columns
 MIN_COLUMNS, MAX_COLUMNS = 8, 96  # these bound the time
 
 
-def fit_linear(train: TrainingSet) -> Model:
+def fit_sparse_logistic(train: TrainingSet) -> Model:
     """Unlike the elliptical model, this does not mind skewed or discrete columns."""
     screen = screen_columns(train, least=MIN_COLUMNS, most=MAX_COLUMNS)
     x = screen(train.x)
