@@ -52,7 +52,7 @@ def _hide_warning_of_lost_filters() -> None:
         if not str(message).startswith("`sklearn.utils.parallel.delayed` should be used"):
             show(message, *details, **named)
 
-    warnings.showwarning = show_others  # type: ignore[assignment]
+    warnings.showwarning = show_others
 
 
 def _leave() -> None:

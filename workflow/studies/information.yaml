@@ -1,5 +1,5 @@
 # Target: information. Mutual information and the Bayes error against their peers.
-# The names are those in src/knndiv/experiments/_problems/information/catalogue.py.
+# The names are those in src/knndiv/experiments/_problems/catalogues/information.py.
 information:
   czyz:
     tasks: &czyz

@@ -25,9 +25,8 @@ LEAST_ROWS = 30
 LEAST_FACTOR, CLEAR_Z = 1.3, 4.0
 # What is simpler to say or to draw is preferred, unless it shows less than this share.
 GOOD_ENOUGH = 0.6
-USEFUL_TERM = (
-    1.2  # a term stays in a formula if the residual variance is so much greater without it
-)
+# A term stays in a formula if the residual variance is so much greater without it.
+USEFUL_TERM = 1.2
 CHANGED_CORRELATION = 0.2
 LEAST_EXPLAINED = 0.15  # of the variance; with less, "for the same x" adds nothing
 MINOR_LOSS = 1 / 3  # of the greatest, below which a column's relation is not told
@@ -214,9 +213,12 @@ def _relate(
     overall = Stratified(y, np.zeros(len(y)), np.zeros(len(y), int), labels, weights)
 
     # A share has no spread apart from its level.
-    aspects = ("level", "spread") if level is None else ("level",)
-    shown, shown_alone = (sum(getattr(s, a).excess for a in aspects) for s in (within, overall))
-    chance = math.sqrt(2 * len(aspects) * max(np.count_nonzero(within.sizes), 8))
+    aspects = 2 if level is None else 1
+    shown, shown_alone = within.level.excess, overall.level.excess
+    if level is None:
+        shown += within.spread.excess
+        shown_alone += overall.spread.excess
+    chance = math.sqrt(2 * aspects * max(int(np.count_nonzero(within.sizes)), 8))
     if shown < LEAST_FACTOR * max(shown_alone, 0) + CLEAR_Z * chance:
         return None
     is_ordered = predictor.kind != "category"

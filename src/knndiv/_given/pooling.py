@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -79,8 +80,8 @@ class _Encoder:
     of_residuals: RowEncoder | None
 
     def transform(self, columns: Sequence[Column]) -> EncodedRows:
-        x = self.compared.transform([columns[j] for j in np.flatnonzero(~self.is_given)])
-        z = self.given.transform([columns[j] for j in np.flatnonzero(self.is_given)])
+        x = self.compared.transform(list(compress(columns, ~self.is_given)))
+        z = self.given.transform(list(compress(columns, self.is_given)))
         if self.of_residuals is None:
             return _joined([x, z])
         residuals = _as_columns(self.residuals(x, z)[:, self.kept])

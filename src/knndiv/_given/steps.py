@@ -109,7 +109,7 @@ class Selection:
 
     def fit(self, residuals: np.ndarray) -> Part | None:
         coefficients = self.coefficients(residuals)
-        used = coefficients.any(axis=1)
+        used = np.count_nonzero(coefficients, axis=1) > 0
         if not used.any():
             return None
         linear = Linear(coefficients[used], -self._design.centre @ coefficients)

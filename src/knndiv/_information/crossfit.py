@@ -138,7 +138,7 @@ def _blend(
         extra = np.broadcast_to(known[:rows, :, None], (copies, rows, candidates, 1))
         features = np.concatenate([features, extra], axis=3, dtype=np.float32)
     # A variant that found nothing is 0 throughout, and would only cost time.
-    is_active = features.any(axis=(0, 1, 2))
+    is_active = np.asarray(features.any(axis=(0, 1, 2)))
     is_active[0] = True
     features = features[..., is_active].reshape(copies * rows, candidates, -1)
     folds = np.tile(np.repeat(np.arange(len(parts)), list(map(len, parts))), copies)

@@ -156,7 +156,7 @@ def _closest_pairs(task: PairTask) -> list[tuple[int, int]]:
 
     def agreeing(pair: tuple[int, int]) -> int:
         a, b = x[:, pair[0]], y[:, pair[1]]
-        return max(np.count_nonzero(np.abs(a - sign * b) < 0.15) for sign in (1, -1))
+        return max(int(np.count_nonzero(np.abs(a - sign * b) < 0.15)) for sign in (1, -1))
 
     return sorted(pairs, key=agreeing, reverse=True)[: LINES // FEWEST_LINES]
 
@@ -166,7 +166,9 @@ def _most_crowded_band(
 ) -> _Band | None:
     """Search all of x, and then strips of it. None if no band is clearly crowded."""
     # Rows that are equal in either column would crowd a level line, or any line through them.
-    distinct = np.intersect1d(*(np.unique(each, return_index=True)[1] for each in (x, y)))
+    distinct = np.intersect1d(
+        np.unique(x, return_index=True)[1], np.unique(y, return_index=True)[1]
+    )
     if len(distinct) < 3 * BAND_ROWS[0]:
         return None
     bands = [_crowded_band(x, y, distinct[:SEARCHED_ROWS], lines, rng)]

@@ -21,7 +21,7 @@ from knndiv._classifier.learners.reduction import to_columns, to_directions
 from knndiv._classifier.learners.subspace import fit_subspace
 from knndiv._classifier.learners.trees import MAX_TREES, fit_trees
 from knndiv._classifier.learners.votes import fit_votes
-from knndiv._classifier.logistic import fit_sparse_logistic, log_loss
+from knndiv._classifier.logistic import fit_logistic, log_loss
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.ica import fit_gaussianising
 from knndiv.experiments._released.families import FAMILIES
@@ -92,7 +92,7 @@ def test_the_evidence_keeps_a_real_group_and_shrinks_an_idle_one():
     x = rng.normal(size=(4000, 42)).astype(np.float32)
     labels = (rng.random(4000) < expit(x[:, 0] - 2 * x[:, 1])).astype(int)
     groups = np.repeat([0, 1], [2, 40])
-    beta, _ = fit_sparse_logistic(x, labels, np.ones(4000), groups, groups)
+    beta, _ = fit_logistic(x, labels, np.ones(4000), groups, groups)
     oracle = LogisticRegression(C=1e6).fit(x[:, :2], labels).coef_[0]
     unpenalised = LogisticRegression(C=1e6).fit(x, labels).coef_[0]
     assert beta[:2] == pytest.approx(oracle, abs=0.05)  # one standard error

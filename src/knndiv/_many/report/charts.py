@@ -1,7 +1,7 @@
 """The geometry of the charts of many samples, in a box of 100 by 100 that the page stretches."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
@@ -131,7 +131,7 @@ def _strips(overview: Overview, periods: _Periods) -> list[Strip]:
         for row in overview.rows
         if row.outcome and row.status is Status.DIFFERS
     }
-    points: dict[str, float] = Counter()
+    points: dict[str, float] = defaultdict(float)
     for names in columns.values():
         for rank, name in enumerate(names, start=1):
             points[name] += 1 / rank

@@ -36,9 +36,9 @@ class SampleTally:
         """Count a batch's cells. Yield each key, and which rows have it."""
         cells = pd.Series(distinct)
         key_codes, keys = pd.factorize(self._keys(cells))
-        firsts = np.unique(key_codes, return_index=True)[1][-len(keys) :] if len(keys) else []
-        for key, first in zip(keys, firsts, strict=True):
-            self._examples.setdefault(key, cells.iloc[first])
+        for code, first in zip(*np.unique(key_codes, return_index=True), strict=True):
+            if code >= 0:
+                self._examples.setdefault(keys[code], cells.iloc[first])
         if len(self._examples) > (_MOST_PERIOD_KEYS if self._every else _MOST_SPELLINGS):
             cure = "Give --every a longer period." if self._every else "For dates, add --every."
             raise InputError(

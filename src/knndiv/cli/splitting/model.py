@@ -24,9 +24,8 @@ class Selection:
     @classmethod
     def _of(cls, arguments: argparse.Namespace) -> Self:
         # A program may pass arguments of its own making, without the newer flags.
-        return cls(
-            **{each.name: getattr(arguments, each.name, each.default) for each in fields(cls)}
-        )
+        names = [each.name for each in fields(cls) if hasattr(arguments, each.name)]
+        return cls(**{name: getattr(arguments, name) for name in names})
 
 
 @dataclass(frozen=True)

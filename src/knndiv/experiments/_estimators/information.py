@@ -45,7 +45,8 @@ def peers(
 ) -> Answers:
     (quantity,) = functionals
     if given is not None:
-        return {("knn", quantity): max(conditional_knn(*map(_as_numbers, (x, y, given))), 0)}
+        value = conditional_knn(_as_numbers(x), _as_numbers(y), _as_numbers(given))
+        return {("knn", quantity): max(value, 0)}
     estimates = information_peers if quantity == "mutual_information" else error_peers
     return {(name, quantity): value for name, value in estimates(x, y, rng).items()}
 

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
+from knndiv.experiments._problems.catalogues.given import GIVEN
+from knndiv.experiments._problems.catalogues.information import TASKS
+from knndiv.experiments._problems.catalogues.many import MANY
 from knndiv.experiments._problems.entry import HERE, Entry
-from knndiv.experiments._problems.given.catalogue import GIVEN
-from knndiv.experiments._problems.information.catalogue import TASKS
-from knndiv.experiments._problems.many.catalogue import MANY
 
 # The two sides of a scenario. A family is a class with the parameters that the config gives it.
 EXPERIMENT = f"{HERE}.experiment:Experiment"

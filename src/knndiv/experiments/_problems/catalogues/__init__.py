@@ -1,0 +1,1 @@
+"""The longer parts of catalogue.py, which are plain data too."""
