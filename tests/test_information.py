@@ -157,3 +157,9 @@ def test_a_common_effect_makes_information():
 def test_bad_given_columns_are_refused(given, message):
     with pytest.raises(ValueError, match=message):
         mutual_information(X, X, given=given)
+
+
+def test_a_constant_given_column_changes_nothing():
+    x, noise = np.random.default_rng(0).normal(size=(2, 60))
+    plain = mutual_information(x, x + noise, **FIXED)
+    assert mutual_information(x, x + noise, given=np.ones(60), **FIXED) == plain

@@ -79,6 +79,7 @@ calibration:
 
 explanation:
   planted: null
+  interaction: null
   derived_and_real: { problems: [broken_total], trials: 1 }
   none: { trials: 2 }
 

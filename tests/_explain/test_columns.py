@@ -147,3 +147,9 @@ def test_a_changed_relation_is_told_with_its_way_and_size(shift, way, compare):
     assert told in report
     # Three standard errors of a difference in means are 1.1.
     assert float(report.partition(told)[2].split()[0]) == pytest.approx(8, abs=1.1)
+
+
+def test_columns_of_a_region_come_first_even_if_the_fit_misses_it(compare):
+    x0, x1 = np.random.default_rng(0).normal(size=(2, N, 14))
+    x1[:, 9] = abs(x1[:, 9]) * np.sign(x1[:, 3] * x1[:, 6])
+    assert sorted(compare(x0, x1).explain().columns.column[:3]) == ["3", "6", "9"]

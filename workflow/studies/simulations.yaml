@@ -49,9 +49,13 @@ calibration:
 
 explanation:
   planted:
-    problems: [correlation, interaction, pocket, new_level, moved_gaps]
+    problems: [correlation, pocket, new_level, moved_gaps]
     trials: 4
     batch_size: 2
+  interaction: # the fit mostly misses it, so it is quick
+    problems: [interaction]
+    trials: 8
+    batch_size: 4
   derived_and_real:
     problems: [broken_total, flights, diamonds, insurance]
     trials: 6

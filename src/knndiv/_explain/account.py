@@ -47,6 +47,7 @@ class Role:
     loss: Loss
     reliance: Reliance
     copies: tuple[str, ...] = ()
+    regions: int = 0  # how many name it
 
     @property
     def name(self) -> str:
@@ -100,6 +101,8 @@ class Account:
             return [replace(only, alone=alone, loss=whole_loss(self.total))]
         if not self._refits:
             return sorted(roles.values(), key=lambda role: (-role.promise, _order(role)))
+        for name, role in roles.items():
+            roles[name] = replace(role, regions=sum(name in each.columns for each in self.regions))
         with one_thread():
             self._measure_losses(roles)
             self._measure_parts_together(roles)
@@ -196,7 +199,8 @@ class Account:
         return refit(dataset, self._kept.entropy, self._kept.n_jobs, learners)
 
 
-def _order(role: Role) -> tuple[float, float, float]:
-    """What could be chance goes by its weight of evidence, as many levels make a value noisy."""
+def _order(role: Role) -> tuple[float, ...]:
+    """Of columns that could be chance, those of a region come first, since the fit may have missed
+    it. The rest go by their weight of evidence, as many levels make a value noisy."""
     evidence = role.loss.value / (role.loss.high or 1) + role.alone.hellinger2 / role.alone.high
-    return -role.importance, -role.promise, -evidence
+    return -role.importance, -role.regions, -role.promise, -evidence

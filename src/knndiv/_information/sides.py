@@ -66,6 +66,8 @@ def to_sides(paired: Paired, symmetric: bool) -> Sides:
         _to_side(_not_among(columns, paired.given)) for columns in (paired.x, paired.y)
     )
     given, given_repeats = _to_side(paired.given) if paired.given else (None, False)
+    if given is not None and len(given.counts) == 1:
+        given, given_repeats = None, False  # a constant tells nothing
     others = [] if given is None else [given]
     is_resampled = np.zeros(len(x.codes), bool)
     if paired.groups is None:

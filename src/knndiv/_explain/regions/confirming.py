@@ -32,6 +32,7 @@ class Share:
 class Region:
     rule: str
     shares: tuple[Share, Share]
+    columns: frozenset[str]  # the input columns that the rule names
 
 
 def find_regions(table: list[Slots], rows: Rows, is_expected: bool) -> list[Region]:
@@ -53,7 +54,8 @@ def find_regions(table: list[Slots], rows: Rows, is_expected: bool) -> list[Regi
         tail = (TAIL if is_expected else UNEXPECTED_TAIL) / len(boxes)
         if excess > error * stdtrit(max(units.sum() - 2, 1), 1 - tail):
             first, second = (_share(inside, rows, test, y, sizes[y], units[y]) for y in (0, 1))
-            regions.append(Region(write_rule(box, table, rows), (first, second)))
+            columns = frozenset(table[j].column.input_name for j in box)
+            regions.append(Region(write_rule(box, table, rows), (first, second), columns))
     return regions
 
 
