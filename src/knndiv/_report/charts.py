@@ -19,6 +19,7 @@ _MOST_TICKS, _MOST_LONG_TICKS, _LONG_TICK = 5, 3, 6  # a long tick has more char
 _STEPS_OF_MINUTES = (1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 7200, 14400, 28800)
 _STEPS_OF_MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
 _STRATA_DRAWN = 6
+DOT = "h.01"  # a line of no length at all would be lost in print
 
 
 @dataclass(frozen=True)
@@ -221,7 +222,7 @@ def _scatter(across: Summary, up: Summary) -> Scatter:
         x, y = (100 * (s.values - a) / (b - a) for s, (a, b) in zip(sides, spans, strict=True))
         rows = drawn_rows(sides[0])
         rows = rows[(abs(x[rows] - 50) <= 50) & (abs(y[rows] - 50) <= 50)]
-        points.append("".join(f"M{x[row]:.1f} {100 - y[row]:.1f}h0" for row in rows))
+        points.append("".join(f"M{x[row]:.1f} {100 - y[row]:.1f}{DOT}" for row in rows))
     ticks = [_placed_ticks(each, *span) for each, span in zip((across, up), spans, strict=True)]
     return Scatter(points, ticks)
 

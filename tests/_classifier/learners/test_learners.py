@@ -82,6 +82,20 @@ def test_the_additive_model_is_best_at_smooth_terms_of_dependent_columns():
     assert 1 - explained(family, fit_additive) < 2 / 3 * (1 - max(others))
 
 
+def test_weighted_trees_have_the_bins_that_the_booster_would_make(monkeypatch):
+    rng = np.random.default_rng(0)
+    x, new = rng.normal(size=(2, 600, 2)).astype(np.float32)
+    labels, weights = (rng.random(600) < expit(x.prod(axis=1))) * 1, rng.uniform(0.2, 1, 600)
+
+    def log_ratios():
+        return fit_trees(TrainingSet(x, labels, weights, np.random.default_rng(1)))(new)
+
+    ours = log_ratios()
+    monkeypatch.setattr(Bins, "of", lambda train: Bins({}))
+    # Older versions of scikit-learn bin without the weights, which moves a few rows.
+    assert np.corrcoef(ours[:, 0], log_ratios()[:, 0])[0, 1] > 0.9
+
+
 def test_gaussianising_makes_warped_gaussians_elliptical_again():
     score = partial(explained, FAMILIES["rotated_lognormal"], fit_elliptical)
     assert score() < 0.9 < score(fit_gaussianising)

@@ -40,7 +40,7 @@ def test_drift_is_told_and_drawn_against_ordinary_variation(made_up):
 
     chart = timeline(overview)
     top = 1.05 * (0.2 + 1.96 * 0.004)
-    (alarm,) = re.findall(r"M(\S+) (\S+)h0", chart.alarms)
+    (alarm,) = re.findall(r"M(\S+) (\S+)h", chart.alarms)
     assert list(map(float, alarm)) == pytest.approx([90, 100 - 100 * 0.2 / top], abs=0.1)
     assert chart.ordinary == f"M0 {100 - 100 * 0.05 / top:.1f}H100"
     assert chart.began == "M80.00 0V100"

@@ -1,6 +1,7 @@
 """Gradient-boosted trees (Friedman, 2001), for steps, discrete columns and point masses."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
@@ -17,6 +18,7 @@ TREES = 2  # times √rows
 MIN_TREES, MAX_TREES = 20, 200
 STAGES = (1 / 8, 1 / 3, 1)  # as shares of the trees
 DEPTH = 4
+BINS = 255  # the booster's own number
 LEAF_ROWS = 5
 RIDGE = 3.0
 COLUMN_SHARE = 0.7
@@ -38,6 +40,31 @@ class StagedTrees:
         return np.column_stack([each for count, each in stages if count in wanted]) - self.prior
 
 
+@dataclass(frozen=True)
+class Bins:
+    """Numbers each column's values by bins of equal weight, unless it has few values already.
+
+    The booster would make these bins itself, but with weights it sorts a column once for each bin.
+    """
+
+    edges: dict[int, np.ndarray]  # by column
+
+    @classmethod
+    def of(cls, train: TrainingSet) -> Self:
+        shares, edges = np.arange(1, BINS) / BINS, {}
+        for position, column in enumerate(train.x.T):
+            if len(np.unique(column)) > BINS:
+                cuts = np.quantile(column, shares, method="inverted_cdf", weights=train.weights)
+                edges[position] = np.unique(cuts)
+        return cls(edges)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        x = x.copy()
+        for position, edges in self.edges.items():
+            x[:, position] = np.searchsorted(edges, x[:, position])
+        return x
+
+
 def fit_trees(train: TrainingSet) -> Model:
     """More rows get more trees, as long as those still gain."""
     screen = screen_columns(train, least=MIN_COLUMNS, most=MAX_COLUMNS)
@@ -56,7 +83,9 @@ def fit_trees(train: TrainingSet) -> Model:
         n_iter_no_change=PATIENCE,
         random_state=train.rng.integers(2**31),
     )
-    # Binning is many times slower with weights.
-    weights = train.weights if np.ptp(train.weights) else None
-    booster.fit(train.x, train.labels, sample_weight=weights)
-    return Chain(screen, StagedTrees(booster, prior_log_odds(train.labels, train.weights)))
+    prior = prior_log_odds(train.labels, train.weights)
+    if not np.ptp(train.weights):
+        return Chain(screen, StagedTrees(booster.fit(train.x, train.labels), prior))
+    bins = Bins.of(train)
+    booster.fit(bins(train.x), train.labels, sample_weight=train.weights)
+    return Chain(screen, bins, StagedTrees(booster, prior))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from knndiv._many.model import Overview, Row, Status
 from knndiv._many.patterns import find_change, ordinary_variation
 from knndiv._many.report.sentences import label_text
-from knndiv._report.charts import Tick, round_ticks
+from knndiv._report.charts import DOT, Tick, round_ticks
 from knndiv._text import shorten
 
 _STRIPS = 6  # columns that are followed over time
@@ -103,9 +103,9 @@ def timeline(overview: Overview) -> Timeline:
             band += periods.box(label, low, high)
             line += ("L" if is_joined else "M") + point
             if row.status is Status.DIFFERS:
-                alarms += f"M{point}h0"
+                alarms += f"M{point}{DOT}"
             else:
-                quiet += f"M{point}h0"
+                quiet += f"M{point}{DOT}"
         is_joined = row is not None
 
     change = find_change(overview)
