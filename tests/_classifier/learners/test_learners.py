@@ -19,7 +19,7 @@ from knndiv._classifier.learners.neural.network_kernel import compiled_descend, 
 from knndiv._classifier.learners.oblique import fit_oblique_trees
 from knndiv._classifier.learners.reduction import to_columns, to_directions
 from knndiv._classifier.learners.subspace import fit_subspace
-from knndiv._classifier.learners.trees import MAX_TREES, fit_trees
+from knndiv._classifier.learners.trees import MAX_TREES, Bins, fit_trees
 from knndiv._classifier.learners.votes import fit_votes
 from knndiv._classifier.logistic import fit_logistic, log_loss
 from knndiv._classifier.training import TrainingSet
