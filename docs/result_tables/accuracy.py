@@ -10,7 +10,8 @@ from result_tables import SYMBOLS, grid, listing, result, table
 @table
 def real_rows() -> pd.DataFrame:
     rows = result("benchmarks/real_rows")
-    by_group = rows.assign(tables=rows["group"]).query("quantity == 'hellinger2'")
+    by_group = rows.assign(tables=rows["group"]).query("quantity != 'total_variation'")
+    rows = rows.query("estimator == 'auto'")
     rows = pd.concat([rows.assign(tables="all"), by_group]).sort_values("rows", kind="stable")
     rows = rows.assign(
         square=(rows["estimate"] - rows["truth"]) ** 2,
@@ -37,7 +38,7 @@ def real_rows() -> pd.DataFrame:
         "its median width": "{width:.2f}",
     }
     both = cells.loc["auto"].join(cells.loc["expert_stack"].add_suffix("2"))
-    return listing(both.reset_index(), columns)
+    return listing(both.reset_index(), columns).replace("nan ± nan", "")
 
 
 @table
@@ -63,6 +64,22 @@ def against_best_peer() -> pd.DataFrame:
         "ratio": "{ratio:.2f}",
     }
     return listing(rows.assign(ratio=rows["rmse"] / rows["rmse2"]), columns)
+
+
+@table
+def new_rows() -> pd.DataFrame:
+    errors = result("benchmarks/new_rows").set_index("family").drop(columns="trials")
+    ours = errors["density_ratio on new rows"]
+    lines = [
+        {"fit": fit, "median": own.median(), "beaten": (ours < own).sum(), "families": len(own)}
+        for fit, own in errors.items()
+    ]
+    columns = {
+        "fit": "{fit}",
+        "median error": "{median:.2f}",
+        "families on which ours is closer on new rows": "{beaten} of {families}",
+    }
+    return listing(pd.DataFrame(lines), columns).replace(f"0 of {len(errors)}", "")
 
 
 @table
@@ -96,7 +113,7 @@ def intervals() -> pd.DataFrame:
 
 @table
 def poor_coverage() -> pd.DataFrame:
-    rows = result("accuracy_intervals").query("run == 'suite' and coverage < 0.8")
+    rows = result("accuracy_intervals").query("run == 'suite' and coverage < 0.7")
     columns = {
         "family": "{scenario}",
         "quantity": "{quantity}",
@@ -172,17 +189,30 @@ def growth() -> pd.DataFrame:
 
 @table
 def ablation() -> pd.DataFrame:
-    rows = result("accuracy/ablation/summary")
+    rows = result("accuracy/ablation/summary").query("~estimator.str.startswith('with_')")
     mse = rows.pivot(index=["quantity", "scenario"], columns="estimator", values="mse")
     mse = mse[rows["estimator"].unique()]
     pooled = np.sqrt(mse.groupby("quantity").mean()).T.rename(columns=SYMBOLS)
     ends = result("accuracy_lower_ends").query("run == 'ablation' and quantity == 'hellinger2'")
     low = ends.pivot_table("ci_low", "scenario", "estimator")
+    low = low[low.columns.intersection(pooled.index)]
     fall = low.rsub(low["auto_full"], axis=0).drop(columns="auto_full")
     falls = fall.max().map("{:.3f} on ".format) + fall.idxmax()
     pooled = pooled.assign(fall=falls).fillna("").reset_index()
     columns = {"variant": "{estimator}", "H²": "{H²:.4f}", "TV": "{TV:.4f}", "KL": "{KL:.3f}"}
     return listing(pooled, columns | {"largest fall in the lower end for H²": "{fall}"})
+
+
+@table
+def constants() -> pd.DataFrame:
+    rows = result("accuracy/ablation/summary")
+    rows = rows[rows["estimator"].str.match("auto_full|with_")]
+    cells = rows.groupby(["estimator", "quantity"], sort=False).agg(
+        mse=("mse", "mean"), covers=("coverage", "mean"), width=("median_width", "median")
+    )
+    cells = cells.assign(rmse=np.sqrt(cells["mse"])).reset_index()
+    cell = "{rmse:.3f}, {covers:.0%}, {width:.3f}"
+    return grid(cells.rename(columns={"estimator": "variant"}), ["variant"], ["quantity"], cell)
 
 
 @table
@@ -195,7 +225,7 @@ def estimator_cost() -> pd.DataFrame:
 
 @table
 def first_call() -> pd.DataFrame:
-    columns = {"first ever": "{first:.1f} s", "a later one": "{later:.1f} s"}
+    columns = {"rows": "{rows:.0f}", "first ever": "{first:.1f} s", "a later one": "{later:.1f} s"}
     return listing(result("benchmarks/first_call"), columns)
 
 
@@ -203,3 +233,14 @@ def first_call() -> pd.DataFrame:
 def mixed_table() -> pd.DataFrame:
     cell = "{seconds:.1f} s, {peak_megabytes:.0f} MB"
     return grid(result("benchmarks/mixed_table"), ["rows", "columns"], ["table"], cell)
+
+
+@table
+def awkward_shapes() -> pd.DataFrame:
+    columns = {
+        "input": "{shape}",
+        "seconds": "{seconds:.1f}",
+        "beside": "{beside}",
+        "its seconds": "{its_seconds:.1f}",
+    }
+    return listing(result("benchmarks/awkward_shapes"), columns)

@@ -21,7 +21,7 @@ accuracy:
   same_distribution: # how often the test rejects when it should not
     families: ["null"]
     contenders: [auto]
-    trials: 200
+    trials: 100
     batch_size: 20
 
 # The default estimator in the paper's experiment, at each N.

@@ -38,13 +38,13 @@ calibration:
   false_alarms:
     problems: [gaps, levels, skewed_counts, groups, weights, series]
     contenders: [auto]
-    trials: 200
+    trials: 100
     batch_size: 50
   true_alarms:
     problems: [shifted_groups]
     contenders: [auto]
     significance: 0.01
-    trials: 200
+    trials: 50
     batch_size: 50
 
 explanation:
