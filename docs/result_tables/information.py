@@ -4,6 +4,14 @@ import pandas as pd
 
 from result_tables import grid, listing, result, table
 
+# The means in the logs of Mukherjee, Asnani and Kannan (2019), for their classifier.
+PUBLISHED = {
+    "mukherjee_1_d20": 2.03,
+    "mukherjee_2_d20": 2.00,
+    "mukherjee_1_d100": 1.67,
+    "mukherjee_2_d100": 1.69,
+}
+
 
 @table
 def information_peers() -> pd.DataFrame:
@@ -13,7 +21,29 @@ def information_peers() -> pd.DataFrame:
         "close single trials": "{trials_close:.0%}",
         "RMSE": "{rmse:.3f} ± {rmse_mcse:.3f}",
     }
-    return listing(result("information").query("run == 'czyz'"), columns)
+    runs = ["czyz", "czyz_peers", "second_suite", "sharp", "conditional"]
+    rows = result("information").set_index("run").loc[runs].reset_index()
+    return listing(rows.replace("czyz_peers", "czyz"), {"run": "{run}"} | columns)
+
+
+@table
+def information_published() -> pd.DataFrame:
+    rows = result("information_tasks").query("run in ('published_20', 'published_100')")
+    means = rows.assign(mean=rows["truth"] + rows["bias"])
+    cells = grid(means, ["scenario", "n"], ["estimator"], "{mean:.2f}")
+    cells["published"] = cells["scenario"].map(PUBLISHED).map("{:.2f}".format)
+    return cells.rename(columns={"scenario": "task", "n": "rows"})
+
+
+@table
+def information_breaking() -> pd.DataFrame:
+    columns = {
+        "task": "{scenario}",
+        "mean estimate, which should be 0": "{bias:.2f}",
+        "interval lies above 0": "{too_high:.0%} of {trials}",
+    }
+    rows = result("information_tasks").query("run == 'checkered' and estimator == 'auto'")
+    return listing(rows, columns)
 
 
 @table

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from knndiv.experiments._loading import load
-from knndiv.experiments._problems.information import catalogue
+from knndiv.experiments._problems.catalogues import information as catalogue
 from knndiv.experiments._problems.information.task import Task
 
 
