@@ -21,7 +21,7 @@ from knndiv.experiments._problems.scenarios import Gaussian
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/explanation_cost.csv"
 CORES = 2
 TARGET_RATIO = 3
-SIZES = ("600x5", "3000x15", "100000x30", "10000x768")
+SIZES = ("600x5", "3000x15", "20000x30", "2000x200")
 
 
 def measure(rows: int, columns: int) -> dict[str, float]:

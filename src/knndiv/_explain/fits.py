@@ -50,7 +50,7 @@ def refit(
     """Fit `dataset` as `compare` would with this entropy, but without the test.
 
     With `learners`, the refit is lean: of the costly learners it tries only those and the general
-    ones. That keeps three refits within the time of two comparisons.
+    ones.
     """
     only = None if learners is None else GENERAL_LEARNERS.union(learners)
     # At a p-value of 1, the blend is believed on its own evidence alone.

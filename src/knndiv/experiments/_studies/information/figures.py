@@ -12,7 +12,7 @@ PEERS = {
     "ksg": ("KSG", "#D55E00", "^"),
     "cca": ("CCA", "#0072B2", "s"),
     "cca_of_ranks": ("CCA of ranks", "#56B4E9", "D"),
-    "knn": ("k-NN, conditional", "#009E73", "v"),
+    "knn": ("k-NN, conditional", "#882255", "v"),
     "best_classifier": ("Best classifier", "#000000", "o"),
     "nn_lower": ("1-NN, lower bound", "#E69F00", "<"),
     "nn_upper": ("1-NN, upper bound", "#E69F00", ">"),
