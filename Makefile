@@ -51,7 +51,7 @@ test-pipeline: $(READY)  ## every study at smoke size, and runs that are moved, 
 	$(PYTEST) -m 'pipeline and not cluster' tests/workflow
 
 test-site: site  ## the built site, also in a browser, and the guide and the worked examples
-	$(PYTEST) -m site tests/test_site.py tests/test_guide.py
+	$(PYTEST) -m site tests/test_site.py tests/test_guide.py tests/_report/test_page.py
 
 coverage: $(READY)  ## test and test-pipeline again, and the lines that they miss, also in htmlcov/
 	$(PYTEST) -m 'not cluster and not site' --cov --cov-report term-missing --cov-report html $(TESTS)

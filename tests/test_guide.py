@@ -8,7 +8,7 @@ import pytest
 pytestmark = pytest.mark.site
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = [DOCS / "guide.md", *sorted(DOCS.glob("examples/*.md"))]
+PAGES = [DOCS / "guide.md", DOCS / "explain.md", *sorted(DOCS.glob("examples/*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -74,6 +74,7 @@ def test_users_text_stays_text_in_a_browser(findings, in_browser):
         assert (SAMPLES[0] in seen["title"]) == whole_page
 
 
+@pytest.mark.site
 @pytest.mark.parametrize("kind", ["periods", "candidates", "pairs"])
 def test_users_text_stays_text_on_the_page_of_many_samples(kind, in_browser):
     table = hostile_table(120)
