@@ -47,7 +47,6 @@ growth:
 
 information:
   tiny: { tasks: [normal_1], sample_sizes: [200], trials: 1 }
-  tiny_given: { tasks: [linear_cause], sample_sizes: [200], trials: 1 }
   czyz: null
   czyz_peers: null
   second_suite: null

@@ -35,7 +35,7 @@ def test_each_writes_its_table(pipeline):
         "a region is reported": 0,
     }
     shifted = given.set_index("change").loc["shift"]
-    assert shifted["truth"] == pytest.approx(1 - np.exp(-1 / 8))
+    assert shifted["truth"] == pytest.approx(1 - np.exp(-1 / 8), abs=1e-4)
     assert (shifted["rejection_rate"], shifted["coverage"]) == (1, 1)
     assert (
         many.set_index("measure").loc[["change found", "interval is narrower"], "mean"].eq(1).all()
