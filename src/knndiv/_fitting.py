@@ -64,7 +64,6 @@ class Fit:
     dataset: Dataset  # if it has given columns, it is weighted to their overlap
     pool: Pool
     stacked: Stacked
-    folds: np.ndarray  # with these, `stacked.ratio` scores the pool's rows as held out
     p_value: float
 
 
@@ -123,7 +122,7 @@ def fit_dataset(
     stacked = _stack_all(learners, p_value)
     if given:
         pool, stacked = given.pool, centre(stacked, given)[0]
-    return Fit(dataset, pool, stacked, learners.folds, p_value)
+    return Fit(dataset, pool, stacked, p_value)
 
 
 def fit_mix(
@@ -149,12 +148,10 @@ def fit_given(
     learners = cross_fit(given.for_learners, streams.fit, n_jobs, advance=by_half)
     p_value = with_bound(learners_p_value(learners, given), lambda: mix.test_the_rest(streams.test))
     stacked, left = centre(_stack_all(learners, p_value), given)
-    at_pooled_rows = np.empty(len(stacked.labels))
-    at_pooled_rows[given.pool.places] = log_ratio
-    stacked, widening = retarget(stacked, given, at_pooled_rows, left)
+    stacked, widening = retarget(stacked, given, log_ratio[given.pool.source], left)
 
     weighted = replace(given.pool, weights=stacked.weights)
-    fit = Fit(overlap.dataset, weighted, stacked, learners.folds, p_value)
+    fit = Fit(overlap.dataset, weighted, stacked, p_value)
     return GivenFit(fit, mix, overlap, widening)
 
 

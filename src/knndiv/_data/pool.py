@@ -40,6 +40,11 @@ class Pool:
         return EncodedRows(self.values, self.scores, self.levels)
 
     @property
+    def source(self) -> np.ndarray:
+        """For each row of the pool, a row of the Dataset that it stands for."""
+        return _source_rows(self.places)
+
+    @property
     def sizes(self) -> np.ndarray:
         """The effective number of rows with each label."""
         return np.bincount(self.labels, self.weights, minlength=2)
@@ -90,8 +95,7 @@ def pool_rows(dataset: Dataset) -> Pool:
         places, units = _merge_copies(cells, weights, draws, is_atom)
         weighted |= any(warning.code == "repeated_rows" for warning in warnings)
 
-    source = np.empty(places.max() + 1, int)
-    source[places] = np.arange(len(places))
+    source = _source_rows(places)
     labels, weights = cells[source] % 2, np.bincount(places, weights)
     # Kish's effective size, over the design effect.
     scales = np.bincount(labels, weights) / np.bincount(labels, weights**2)
@@ -130,8 +134,7 @@ def pool_columns(dataset: Dataset, pool: Pool) -> Pool:
     if levels.size:
         renumbered = canonical_levels(levels, scramble(pool.places))
         encoder, levels = encoder.renumbered(levels, renumbered), renumbered
-    source = np.empty(len(pool.labels), int)
-    source[pool.places] = np.arange(len(pool.places))
+    source = pool.source
     return replace(
         pool,
         values=values[source],
@@ -154,6 +157,12 @@ def pool_gaps(dataset: Dataset, pool: Pool) -> Pool | None:
     return replace(
         pool, values=values, scores=scores, levels=pool.levels[:, :0], warnings=(), encoder=None
     )
+
+
+def _source_rows(places: np.ndarray) -> np.ndarray:
+    source = np.empty(places.max() + 1, int)
+    source[places] = np.arange(len(places))
+    return source
 
 
 def _relative_weights(dataset: Dataset) -> np.ndarray:

@@ -129,8 +129,9 @@ class _Shuffler:
 
     def _terms(self, group: tuple[str, ...], donors: list[np.ndarray]) -> np.ndarray:
         """The terms of hellinger2, with the group's cells taken from each set of donors in turn."""
-        encoder, folds = self.fit.pool.encoder, self.fit.folds
+        encoder, folds = self.fit.pool.encoder, self.fit.stacked.folds
         assert encoder is not None
+        assert folds is not None
         own = np.tile(np.arange(len(self.scored)), len(donors))
         columns = [
             replace(column, values=column.values[np.concatenate(donors)])

@@ -22,15 +22,14 @@ class Rows:
         self.sizes = np.bincount(self.labels, self.weights)
         self.shares = self.weights / self.sizes[self.labels]
         self.units = None if pool.exchangeable else pool.units
-        self.source = np.empty(len(self.labels), int)  # a row of the Dataset that each stands for
-        self.source[pool.places] = np.arange(len(pool.places))
+        self.source = pool.source
         rng = np.random.default_rng(seed)
         self.folds = deal_folds(pool, FOLDS, rng)
         self._shuffled = rng.permutation(len(self.labels))
 
-    def split(self, part: int, parts: int) -> tuple[np.ndarray, np.ndarray]:
-        """The rows to learn from, and those of one part. There are none if a sample lacks them."""
-        is_test = self.folds % parts == part
+    def halves(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows to learn from, none if a sample lacks them, and the other half to count on."""
+        is_test = self.folds % 2 == 0
         allowed = self._shuffled[may_train(self.pool, is_test)[self._shuffled]]
         sides = [allowed[self.labels[allowed] == y][:MOST_TRAINING_ROWS] for y in (0, 1)]
         train = np.concatenate(sides) if all(map(len, sides)) else allowed[:0]

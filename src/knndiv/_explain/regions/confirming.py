@@ -37,7 +37,7 @@ class Region:
 
 def find_regions(table: list[Slots], rows: Rows, is_expected: bool) -> list[Region]:
     """Those that the counting half confirms, with Bonferroni's correction."""
-    train, test = rows.split(0, 2)
+    train, test = rows.halves()
     if not len(train) or len(np.unique(rows.labels[test])) < 2:
         return []
     boxes = find_boxes(table, rows, train, screen(table, rows, train), BOX_TRIES)[:MOST_REGIONS]

@@ -10,9 +10,9 @@ import pandas as pd
 from scipy import stats
 from scipy.special import entr, expit
 
+from knndiv.experiments._problems.information.czyz import QUANTITY
 from knndiv.experiments.protocols import Draw
 
-QUANTITY = "mutual_information"
 TRUTH_ROWS = 400_000
 
 # Makes x, y and z from two columns of standard normal noise, in such a way that z and x give back

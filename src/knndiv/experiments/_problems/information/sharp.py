@@ -6,9 +6,9 @@ import numpy as np
 from scipy import stats
 from scipy.special import entr
 
+from knndiv.experiments._problems.information.czyz import QUANTITY
 from knndiv.experiments._problems.information.task import Task
 
-QUANTITY = "mutual_information"
 CURVES = {"line": lambda x: x, "wave": lambda x: np.sin(2 * x) + x / 2}
 
 
