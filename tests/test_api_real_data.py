@@ -174,6 +174,7 @@ def test_more_columns_than_rows(rng):
     assert same.estimates["hellinger2"].confidence_interval()[1] > 0.1
     low, high = shifted.estimates["hellinger2"].confidence_interval()
     assert 0.3 < low <= 1 - np.exp(-120 * 0.4**2 / 8) <= high
+    assert (high, shifted.estimates["kl"].confidence_interval()[1]) == (1, np.inf)
 
 
 @pytest.mark.parametrize("spread", [0, 1])

@@ -56,6 +56,9 @@ def make_estimates(
     reach_on = tuning.reach * _corrected_share(hellinger)
     shared_warnings = pool.warnings + _lower_bound_warnings(pool, hellinger)
     disjoint = hellinger.mean > NEARLY_DISJOINT
+    # With more columns than rows, the samples could be disjoint in a way that no fit would find.
+    is_wide = pool.column_count > pool.sizes.min()
+    may_be_disjoint = disjoint or is_wide
     # With few units a standard error is itself uncertain, and Student's t allows for that.
     units = count_units(pool.units, pool.labels, pool.weights).min()
     widening = 0 if pool.exchangeable else stdtrit(max(units - 1, 1), 0.975) - ndtri(0.975)
@@ -64,12 +67,14 @@ def make_estimates(
         one_step = one_step_estimate(stacked, functional, tuning.bias_share)
         warnings = shared_warnings
         error, mean = _standard_error(one_step, functional, pool, tuning.noise), one_step.mean
-        below, above = _allowance(one_step, stacked, functional, pool, disjoint, reach_on)
-        if _has_no_upper_limit(one_step, stacked, functional, disjoint):
+        below, above = _allowance(one_step, stacked, functional, pool, may_be_disjoint, reach_on)
+        is_extrapolated = _has_no_upper_limit(one_step, stacked, functional, disjoint)
+        if is_extrapolated or (is_wide and not functional.has_bounded_mean):
             # A user's function may fall without limit instead.
             below, above = (
                 (below, math.inf) if math.isinf(functional.bounds[1]) else (math.inf, above)
             )
+        if is_extrapolated:
             warnings += (Remark("no_upper_limit"),)
         if p_value is not None:
             # The learners may miss a difference that the test found.
@@ -104,7 +109,7 @@ def _allowance(
     stacked: Stacked,
     functional: Functional,
     pool: Pool,
-    disjoint: bool,
+    may_be_disjoint: bool,
     reach_on: float,
 ) -> tuple[float, float]:
     """How far (below, above) the mean the truth may lie through bias alone."""
@@ -126,7 +131,7 @@ def _allowance(
     ]
     if abs(one_step.held_out - functional.null_mean) < abs(effect):
         reach += [functional.null_mean, functional.null_mean + effect]
-    if disjoint and bounded:
+    if may_be_disjoint and bounded:
         reach.append(functional.g(np.array([0.0, 1.0])).mean())
     return float(one_step.mean - min(reach)), float(max(reach) - one_step.mean)
 
