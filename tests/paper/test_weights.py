@@ -62,6 +62,7 @@ def test_the_one_sided_constraint_leaves_bias_unbounded():
 @settings(max_examples=60)
 @given(st.integers(1, 1000), st.integers(10, 10**7), st.floats(-4, 6), st.integers(0, 2**32))
 @example(243, 408, 4, 0)
+@example(5, 10_000, 2, 0)
 def test_no_nearby_weights_are_better(d, n, log_lambda, seed):
     lam = 10**log_lambda
     weights = relaxed_weights(FRACTIONS, d, n, lam)
@@ -77,6 +78,16 @@ def test_the_rescaled_program_has_the_same_solution(two_sided):
         relaxed_weights(FRACTIONS, 10, 10000, lam, two_sided=two_sided) for lam in (10, 10 + 1e-9)
     )
     assert rescaled == pytest.approx(plain, abs=1e-3)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 2**32), st.booleans())
+def test_any_allowed_setting_is_solved(seed, two_sided):
+    rng = np.random.default_rng(seed)
+    fractions = np.sort(10 ** rng.uniform(-3, 0, rng.choice([1, 2, 5, 12, 40, 100])))
+    d, n, lam = rng.choice([5, 6, 8, 16, 1000]), 10 ** rng.uniform(1, 7), 10 ** rng.uniform(-2, 6)
+    weights = relaxed_weights(fractions, d, int(n), lam, two_sided=two_sided)
+    assert weights.sum() == pytest.approx(1, abs=1e-6)
 
 
 def test_a_solver_that_stops_short_is_an_error(monkeypatch):

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_PLAIN_LAMBDA = 10  # from about 100 on, the solver often fails on the program as it is written
+Array = NDArray[np.float64]
+
+# Beyond this λ the solver can fail on the program as it is written, and gets it rescaled.
+_PLAIN_LAMBDA = 10
 
 
 def bias_orders(d: int) -> NDArray[np.int_]:
@@ -21,12 +24,12 @@ def bias_orders(d: int) -> NDArray[np.int_]:
     return np.arange(2, math.ceil(d / 2))
 
 
-def _bias_terms(fractions: ArrayLike, d: int) -> NDArray[np.float64]:
+def _bias_terms(fractions: ArrayLike, d: int) -> Array:
     """l^(−j/d), with a row for each j in J and a column for each fraction l."""
     return np.asarray(fractions, dtype=float) ** (-bias_orders(d)[:, None] / d)
 
 
-def exact_weights(fractions: ArrayLike, d: int) -> NDArray[np.float64]:
+def exact_weights(fractions: ArrayLike, d: int) -> Array:
     """The shortest weights that sum to 1 and cancel every term in J.
 
     >>> exact_weights([1 / 8, 1], d=6).round(3).tolist()
@@ -53,7 +56,7 @@ def exact_weights(fractions: ArrayLike, d: int) -> NDArray[np.float64]:
 
 def relaxed_weights(
     fractions: ArrayLike, d: int, n: int, lam: float, *, two_sided: bool = True
-) -> NDArray[np.float64]:
+) -> Array:
     """Minimise ε, with Σw = 1, ‖w‖² ≤ λε and |Σ w·l^(−j/d)| ≤ ε·n^(j/d − 1/2) for j in J.
 
     `two_sided=False` drops the absolute value, as the paper prints it.
@@ -68,37 +71,53 @@ def relaxed_weights(
     count = terms.shape[1]
     uniform = np.full(count, 1 / count)
     # No weights are shorter than the uniform ones, so they are best if their bias is in bounds.
-    if (terms @ uniform <= 1 / (count * lam)).all():
+    if count == 1 or (terms @ uniform <= 1 / (count * lam)).all():
         return uniform
-    w: Any = cp.Variable(count)
     epsilon = cp.Variable()
     if lam <= _PLAIN_LAMBDA:
-        is_short, bias = cp.sum_squares(w) <= lam * epsilon, terms @ w
+        w: Any = cp.Variable(count)
+        constraints, bias = [cp.sum(w) == 1, cp.sum_squares(w) <= lam * epsilon], terms @ w
     else:
-        # The same program, solved for the coordinates of w in `basis`, and for ε in `unit`s.
-        basis, unit = _rescaling(terms, lam)
-        is_short = cp.sum_squares(basis / np.sqrt(lam * unit) @ w) <= epsilon
-        w, bias = basis @ w, terms @ basis / unit @ w
-    constraints = [cp.sum(w) == 1, is_short, (cp.abs(bias) if two_sided else bias) <= epsilon]
-    _solve(cp.Problem(cp.Minimize(epsilon), constraints))
+        # The same program, for the steps that w takes from `start`, and for ε in `unit`s.
+        start, directions, unit = _rescaling(terms, lam)
+        steps = cp.Variable(directions.shape[1])
+        w = start + directions @ steps
+        # This has the length of w, in as few coordinates as there are steps, and one more.
+        short = np.linalg.qr(np.column_stack([start, directions]), mode="r") / np.sqrt(lam * unit)
+        constraints = [cp.sum_squares(short[:, 0] + short[:, 1:] @ steps) <= epsilon]
+        bias = terms @ start / unit + terms @ directions / unit @ steps
+    constraints.append((cp.abs(bias) if two_sided else bias) <= epsilon)
+    # Rescaled weights sum to 1 whatever the steps, so five digits of ε will do if rounding allows
+    # the solver no more.
+    _solve(cp.Problem(cp.Minimize(epsilon), constraints), may_be_rough=lam > _PLAIN_LAMBDA)
     return np.asarray(w.value)
 
 
-def _rescaling(terms: NDArray[np.float64], lam: float) -> tuple[NDArray[np.float64], float]:
-    """A basis for w and a unit for ε, in which the solution and the constraints are of order 1."""
-    _, values, axes = np.linalg.svd(terms)
-    squares = np.pad(values, (0, len(axes) - len(values))) ** 2
-    # Each row minimises ‖terms·w‖² + ridge·‖w‖² with Σw = 1, for one of many ridges. The least ε
-    # that any of them needs is near the ε that is sought, and becomes the unit.
-    ridges = axes.sum(axis=1) / (squares + np.geomspace(1e-12, 1e6, 37)[:, None]) @ axes
-    ridges /= ridges.sum(axis=1, keepdims=True)
-    unit = np.maximum(np.sum(ridges**2, axis=1) / lam, np.abs(ridges @ terms.T).max(axis=1)).min()
+def _rescaling(terms: Array, lam: float) -> tuple[Array, Array, float]:
+    """Weights near the best, the directions in which they may move, and the ε that they need.
+
+    In those terms the solution and the constraints are of order 1. The directions keep Σw = 1, and
+    leave out any that would lengthen w and cancel no bias.
+    """
+    count = terms.shape[1]
+    uniform = np.full(count, 1 / count)
+    sum_to_zero = np.linalg.svd(np.ones((1, count))).Vh[1:]
+    left, values, axes = np.linalg.svd(terms @ sum_to_zero.T, full_matrices=False)
+    axes = axes @ sum_to_zero
+    # Each row minimises ‖terms·w‖² + ridge·‖w‖², for one of many ridges.
+    ridges = np.geomspace(1e-14, 1e8, 89)[:, None]
+    candidates = uniform - values / (values**2 + ridges) * (left.T @ terms @ uniform) @ axes
+    needs = np.maximum(
+        np.sum(candidates**2, axis=1) / lam, np.abs(candidates @ terms.T).max(axis=1)
+    )
+    unit = needs.min()
     # Each axis is shrunk by as much as the constraints on length and on bias stretch it.
-    return axes.T / np.sqrt(1 / (lam * unit) + squares / unit**2), unit
+    stretch = np.sqrt(1 / (lam * unit) + (values / unit) ** 2)
+    return candidates[needs.argmin()], axes.T / stretch, unit
 
 
-def _solve(problem: Any) -> None:
-    """Solve a cvxpy problem in place, and refuse any status but "optimal"."""
+def _solve(problem: Any, may_be_rough: bool = False) -> None:
+    """Solve a cvxpy problem in place, or refuse it."""
     import cvxpy as cp
 
     try:
@@ -106,14 +125,14 @@ def _solve(problem: Any) -> None:
         status = problem.status
     except cp.SolverError:
         status = "solver error"
-    if status != cp.OPTIMAL:
+    if status != cp.OPTIMAL and not (may_be_rough and status == cp.OPTIMAL_INACCURATE):
         raise ValueError(
             f"the ensemble weights could not be solved ({status}): try a λ nearer to 1,"
             " or fractions that are spread wider"
         )
 
 
-def combine(rates: NDArray[np.float64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
+def combine(rates: Array, weights: Array) -> Array:
     """Φ_k = Σ w_l·R_k(l), from rates whose last two axes are (subsample, k).
 
     >>> combine(np.array([[0.5], [0.375]]), np.array([-1.0, 2.0])).tolist()
