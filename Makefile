@@ -8,8 +8,7 @@ READY := .venv/.installed
 # Shows progress, the files made and any error, and keeps the rest in the log.
 SNAKEMAKE := $(BIN)/python workflow/progress.py logs/snakemake.log \
 	$(BIN)/python -m snakemake --cores $(CORES)
-STUDIES := claims rate averaging dimension rivals tuning sweeps accuracy information \
-	real_rows new_rows power calibration explanation guards given many
+STUDIES := $(basename $(notdir $(wildcard workflow/studies/*.smk workflow/evidence/*/*.smk)))
 
 .PHONY: figures $(STUDIES) report docs site test test-pipeline test-site coverage \
 	test-cluster test-conda test-versions lint benchmark lock
@@ -76,6 +75,7 @@ lint: $(READY)
 benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/search.py
 	$(BIN)/python benchmarks/trial_cost.py
+	$(BIN)/python benchmarks/pipeline.py
 	$(BIN)/python benchmarks/explanation_cost.py
 	$(BIN)/python benchmarks/information.py
 	$(BIN)/python benchmarks/estimator.py

@@ -16,9 +16,9 @@ import pandas as pd
 from measuring import CORES, in_own_process, timed
 
 import knndiv
-from knndiv.experiments._core.scoring.tables import write_table
-from knndiv.experiments._problems.scenarios import Gaussian
-from knndiv.experiments._released.accuracy import boosted
+from knndiv.experiments.loading import load
+from knndiv.experiments.scoring.tables import write_table
+from knndiv.paper.scenarios import Gaussian
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks"
 # The most times the boosted plug-in's time, by (rows in all, columns).
@@ -59,7 +59,8 @@ def draw_shape(shape: str, rng: np.random.Generator) -> np.ndarray:
 def hellinger2(estimator: str, x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator) -> float:
     if estimator == "auto":
         return knndiv.compare(x0, x1, rng=rng, n_jobs=CORES).estimates["hellinger2"].value
-    return boosted(x0, x1, rng, n_threads=CORES)["boosted"]["hellinger2"]["estimate"]
+    boosted = load("workflow.evidence.peers:boosted")
+    return boosted(x0, x1, ["hellinger2"], rng, n_threads=CORES)["boosted", "hellinger2"]
 
 
 def measure(estimator: str, rows: int, columns: int) -> dict[str, object]:

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 import knndiv
-from knndiv.experiments._core.scoring.tables import write_table
-from knndiv.experiments._problems.scenarios import Gaussian
+from knndiv.experiments.scoring.tables import write_table
+from knndiv.paper.scenarios import Gaussian
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/explanation_cost.csv"
 CORES = 2

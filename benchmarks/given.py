@@ -13,7 +13,7 @@ import pandas as pd
 from measuring import timed
 
 import knndiv
-from knndiv.experiments._core.scoring.tables import write_table
+from knndiv.experiments.scoring.tables import write_table
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/given_cost.csv"
 SIZES = [(2000, 6), (8000, 20)]

@@ -13,7 +13,7 @@ import pandas as pd
 from measuring import timed
 
 import knndiv
-from knndiv.experiments._core.scoring.tables import write_table
+from knndiv.experiments.scoring.tables import write_table
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/information.csv"
 SIZES = [(4000, 10), (20_000, 10), (4000, 100)]

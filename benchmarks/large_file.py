@@ -88,7 +88,7 @@ def main() -> None:
     # Only now, since a process that is spawned starts with the peak memory of its parent.
     import pandas as pd
 
-    from knndiv.experiments._core.scoring.tables import write_table
+    from knndiv.experiments.scoring.tables import write_table
 
     table = pd.DataFrame(runs)
     table.insert(1, "rows", rows)

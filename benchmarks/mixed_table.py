@@ -12,7 +12,7 @@ import pandas as pd
 from measuring import CORES, in_own_process, timed
 
 import knndiv
-from knndiv.experiments._core.scoring.tables import write_table
+from knndiv.experiments.scoring.tables import write_table
 
 OUTPUT = Path(__file__).parents[1] / "results/benchmarks/mixed_table.csv"
 ROWS, COLUMNS = 100_000, 30

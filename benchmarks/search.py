@@ -13,17 +13,17 @@ from typing import Any
 import faiss
 import numpy as np
 import pandas as pd
-import yaml
 from scipy.spatial import cKDTree
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 
-from knndiv.experiments._core.design import Design
-from knndiv.experiments._core.scoring.tables import write_table
-from knndiv.experiments._problems.experiment import Experiment
-from knndiv.experiments.batch import run_batch
+from knndiv.experiments.batch import run_trials
+from knndiv.experiments.planning import Planner
+from knndiv.experiments.running.problems import build_scenario
+from knndiv.experiments.scoring.tables import write_table
 from knndiv.neighbours import NeighbourIndex, nearest
 from knndiv.paper.error_rates import draw_subsamples, subsample_sizes
+from knndiv.paper.experiment import draw
 
 ROOT = Path(__file__).parents[1]
 N = 10_000
@@ -49,8 +49,7 @@ def faiss_flat(points: np.ndarray, queries: np.ndarray, k: int) -> np.ndarray:
 def searches_of_a_trial(options: dict[str, Any]) -> tuple[list[Any], list[np.ndarray]]:
     """Each search as (points, queries, k), and the neighbours that knndiv finds in it."""
     rng = np.random.default_rng(0)
-    experiment = Experiment(options["definition"], options["protocol"])
-    train, labels, test, _ = experiment.draw(N, rng).extras["data"]
+    train, labels, test, _ = draw(build_scenario(options["definition"]), N, "held_out", rng)
     members = draw_subsamples(N, [*subsample_sizes(options["fractions"], N), N], rng)
     k, plugin_k = max(options["ks"]), options["plugin_k"]
     shared = NeighbourIndex(train).nearest_in_subsets(test, members, k)
@@ -67,18 +66,15 @@ def searches_of_a_trial(options: dict[str, Any]) -> tuple[list[Any], list[np.nda
 
 
 def main() -> None:
-    config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
-    options = {key: config[key] for key in ("protocol", "ks", "fractions", "plugin_k")}
-    options["definition"] = config["scenarios"]["paper"]
-    design = Design.create("rates", config["seed"], "paper", options, packages=["numpy"])
-    searches, ours = searches_of_a_trial(options)
+    design = Planner({}).run("").designs[0]
+    searches, ours = searches_of_a_trial(design.options)
 
     def search_all(peer: Callable[..., np.ndarray]) -> list[np.ndarray]:
         return [peer(*search) for search in searches]
 
     peers = [scikit_learn_brute, scipy_ckdtree, faiss_flat]
     jobs: dict[str, Callable[[], Any]] = {p.__name__: partial(search_all, p) for p in peers}
-    jobs["knndiv_whole_trial"] = lambda: run_batch(design, N, range(1))
+    jobs["knndiv_whole_trial"] = lambda: run_trials(design, N, range(1))
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
     same = {}
     for _ in range(ROUNDS):  # in turn, so that a busy moment falls on all alike

@@ -13,13 +13,13 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
-import yaml
+from measuring import megabytes
 from threadpoolctl import threadpool_limits
 
-from knndiv.experiments._core.config import load_runs
-from knndiv.experiments._core.design import Design
-from knndiv.experiments._core.scoring.tables import write_table
-from knndiv.experiments.batch import run_batch
+from knndiv.experiments.batch import run_trials
+from knndiv.experiments.design import Design
+from knndiv.experiments.planning import Planner
+from knndiv.experiments.scoring.tables import write_table
 
 ROOT = Path(__file__).parents[1]
 LARGER_SIZES = [30_000, 100_000, 200_000]
@@ -30,13 +30,12 @@ DRY_RUN_TRIALS, DRY_RUN_SECONDS = 100_000, 60
 def measure(design: Design, n: int) -> dict[str, float]:
     trials = range(min(50, max(1, 100_000 // n)))
     with threadpool_limits(1):
-        run_batch(design, 100, range(1))  # loads the compiled search
+        run_trials(design, 100, range(1))  # loads the compiled search
         start = time.perf_counter()
-        run_batch(design, n, trials)
+        run_trials(design, n, trials)
         seconds = (time.perf_counter() - start) / len(trials)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
-    return {"n": n, "seconds": seconds, "megabytes": megabytes}
+    peak = megabytes(resource.getrusage(resource.RUSAGE_SELF))
+    return {"n": n, "seconds": seconds, "megabytes": peak}
 
 
 def dry_run_seconds() -> float:
@@ -49,9 +48,8 @@ def dry_run_seconds() -> float:
 
 
 def main() -> None:
-    config = yaml.safe_load((ROOT / "config.yaml").read_bytes())
-    design = load_runs(config, ROOT / "workflow/schemas/config.schema.yaml")[""].designs[0]
-    sizes = config["sample_sizes"] + LARGER_SIZES
+    run = Planner({}).run("")
+    design, sizes = run.designs[0], run.settings["sample_sizes"] + LARGER_SIZES
     # A new process for each N, so that each has its own peak of memory. The first may compile.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         costs = pd.DataFrame([pool.submit(measure, design, n).result() for n in [100, *sizes]][1:])

@@ -8,7 +8,7 @@ import pandas as pd
 import result_tables
 from result_tables import ROOT, TABLES
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.S)
 
 # Each topic adds its tables to TABLES as it is loaded.

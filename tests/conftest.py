@@ -1,9 +1,11 @@
+import operator
 import os
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import settings
 
 # The same examples on every run, and no deadline, since a first call may compile.
@@ -19,6 +21,36 @@ def root():
 @pytest.fixture(scope="session")
 def reference(root):
     return root / "tests" / "reference"
+
+
+@pytest.fixture(scope="session")
+def planner():
+    """The plan of the shipped config with some YAML laid over it, as `--configfile` does.
+
+    The studies are declared by the lines that open their .smk files.
+    """
+    from knndiv.experiments.config.studies import Catalogue
+    from knndiv.experiments.planning import STUDY_FILES, Planner
+    from workflow.evidence.contenders import CONTENDERS
+
+    def planner(changes="{}"):
+        plan = Planner(yaml.safe_load(changes))
+
+        def evidence_study(key, problems, problems_key="problems", **defaults):
+            plan.listing_study(key, Catalogue(problems, CONTENDERS, defaults, problems_key))
+
+        for path in STUDY_FILES:
+            names = {"PLAN": plan, "or_stop": operator.call, "evidence_study": evidence_study}
+            exec(path.read_text("utf-8").partition("\nrule ")[0], names)
+        return plan
+
+    return planner
+
+
+@pytest.fixture(scope="session")
+def configure(planner):
+    """The paper's run, with some YAML laid over its config."""
+    return lambda changes="{}": planner(changes).run("")
 
 
 @pytest.fixture

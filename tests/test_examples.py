@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pytest
 
-SOURCE = Path(__file__).parents[1] / "src"
+ROOT = Path(__file__).parents[1]
 MODULES = [
-    ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__")
-    for path in sorted(SOURCE.rglob("*.py"))
+    ".".join(path.relative_to(ROOT).with_suffix("").parts)
+    .removeprefix("src.")
+    .removesuffix(".__init__")
+    for path in sorted([*ROOT.glob("src/**/*.py"), *ROOT.glob("workflow/**/*.py")])
     if ">>> " in path.read_text("utf-8")
 ]
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from knndiv.experiments._core.scoring.tables import read_table
+from knndiv.experiments.scoring.tables import read_table
 
 ROOT = Path(__file__).parents[2]
 SYMBOLS = {"r1": "R1", "hellinger2": "H²", "total_variation": "TV", "kl": "KL"}
@@ -23,9 +24,8 @@ def result(name: str) -> pd.DataFrame:
 
 def grid(rows: pd.DataFrame, index: list[str], columns: list[str], cell: str) -> pd.DataFrame:
     """A cross-table in order of first appearance. `cell` is a format string over the columns."""
-    rows = rows.replace({"quantity": SYMBOLS})
     cells: dict[tuple[str, ...], dict[str, str]] = {}
-    for row in rows.to_dict("records"):
+    for row in _records(rows):
         heading = " ".join(str(row[name]) for name in columns)
         cells.setdefault(tuple(row[name] for name in index), {})[heading] = cell.format(**row)
     lines = [dict(zip(index, key, strict=True)) | line for key, line in cells.items()]
@@ -34,5 +34,11 @@ def grid(rows: pd.DataFrame, index: list[str], columns: list[str], cell: str) ->
 
 def listing(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
     """One line for each row. `columns` maps a heading to a format string."""
-    records = rows.replace({"quantity": SYMBOLS}).to_dict("records")
-    return pd.DataFrame([{k: v.format(**row) for k, v in columns.items()} for row in records])
+    return pd.DataFrame(
+        [{k: v.format(**row) for k, v in columns.items()} for row in _records(rows)]
+    )
+
+
+def _records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    # A mean's last bit differs between versions of pandas, and must not decide a rounding.
+    return rows.round(12).replace({"quantity": SYMBOLS}).to_dict("records")

@@ -25,6 +25,19 @@ def trial_cost() -> pd.DataFrame:
 
 
 @table
+def pipeline() -> pd.DataFrame:
+    columns = {
+        "step": "{step}",
+        "version": "{version}",
+        "seconds": "{seconds:.0f}",
+        "CPU seconds": "{cpu_seconds:.0f}",
+        "share of the release's": "{cpu_ratio:.0%}",
+        "peak MB": "{peak_megabytes:.0f}",
+    }
+    return listing(result("benchmarks/pipeline"), columns)
+
+
+@table
 def dry_run() -> pd.DataFrame:
     columns = {"trials at each of the eight sizes": "{trials}", "seconds": "{seconds:.1f}"}
     return listing(result("benchmarks/dry_run"), columns)

@@ -5,9 +5,8 @@ import pandas as pd
 from scipy.special import expit, ndtri
 
 from knndiv.functionals import NAMED
-from knndiv.paper._edge import EDGE
 from knndiv.paper._methods.ensemble import KS, RIDGE
-from knndiv.paper.basis import class_basis, fit_basis, fit_class_basis, limit_error
+from knndiv.paper.basis import EDGE, class_basis, fit_basis, fit_class_basis, limit_error
 from knndiv.paper.bernstein import bernstein_basis, fit_bernstein
 from result_tables import grid, listing, result, table
 

@@ -24,7 +24,7 @@ extensions = [
 
 # The pages
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/**.md"]
+include_patterns = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "docs/**.md"]
 exclude_patterns = [".*", "results", "site"]  # large folders that need not be searched for pages
 smartquotes_action = "D"  # set dashes, but keep the straight quotes that a reader may copy
 

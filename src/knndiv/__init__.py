@@ -7,8 +7,6 @@ import concurrent.futures.thread  # noqa: F401
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from knndiv import _moved
-
 if TYPE_CHECKING:
     from knndiv._many.api import compare_many
     from knndiv._many.result import Comparisons
@@ -45,8 +43,6 @@ _MODULE_OF = {
     "Estimate": "results",
     "Explanation": "results",
 }
-
-_moved.install()
 
 
 def __getattr__(name: str) -> Any:

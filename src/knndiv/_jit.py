@@ -43,13 +43,14 @@ def cache_directory() -> Path:
 
     Numba numbers the variants in one directory as they arrive, so two processors that compile
     at the same moment can be handed each other's machine code. It also watches only the file of
-    the function that it compiles, and would not notice a change to the settings in this one.
+    the function that it compiles, and would not notice a change to those that kernels share.
     """
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     root = os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "knndiv")
     processor = cpu_target.target_context.codegen().magic_tuple()
     settings = [getattr(numba.config, name, None) for name in CODE_SETTINGS]
-    key = repr((processor, settings)).encode() + Path(__file__).read_bytes()
+    shared = [Path(__file__), *sorted(Path(__file__).with_name("neighbours").glob("*.py"))]
+    key = repr((processor, settings)).encode() + b"".join(map(Path.read_bytes, shared))
     return Path(root, hashlib.sha256(key).hexdigest()[:16])
 
 

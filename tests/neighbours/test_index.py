@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from sklearn.neighbors import NearestNeighbors
 
 from knndiv.neighbours import NeighbourIndex, nearest
-from knndiv.neighbours.kernel import LEAF_SIZE
+from knndiv.neighbours.layout import LANES
 from knndiv.neighbours.tree import tree_order
 
 
@@ -120,5 +120,5 @@ def test_leaves_of_a_line_are_consecutive_stretches(seed, n, distinct):
     line = np.random.default_rng(seed).integers(distinct, size=(n, 1)).astype("f4")
     order = tree_order(line)
     assert sorted(order) == list(range(n))
-    leaves = np.split(line[order, 0], range(LEAF_SIZE, n, LEAF_SIZE))
+    leaves = np.split(line[order, 0], range(LANES, n, LANES))
     np.testing.assert_array_equal(np.hstack([np.sort(x) for x in leaves]), np.sort(line[:, 0]))

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,13 @@ import pytest
 from scipy import stats
 
 import knndiv
-from knndiv.experiments._released.scenarios import draw_data
-from knndiv.experiments._released.trials.rates import run_trial
+from knndiv.experiments.running.problems import build_scenario
 from knndiv.functionals import hellinger2
 from knndiv.paper import Ensemble
 from knndiv.paper._methods import fitted
 from knndiv.paper.basis import fit_basis, limit_error
 from knndiv.paper.error_rates import draw_subsamples, subsample_sizes
+from knndiv.paper.experiment import draw, drawn_rates
 from knndiv.paper.weights import combine, relaxed_weights
 
 PAPER = {"family": "gaussian", "d": 10, "f0": {"mu": 0, "beta": 0.8}, "f1": {"mu": 1, "beta": 0.9}}
@@ -39,15 +40,12 @@ X0, X1 = normals(200, d=6)
     ],
 )
 def test_it_equals_the_pipeline_on_the_same_split(monkeypatch, lam, ks, fractions, d, rho):
-    n, design = 250, {"definition": PAPER, "protocol": "held_out"}
-    trial = run_trial(
-        n, np.random.default_rng(3), **design, ks=ks, fractions=fractions, plugin_k=None
-    )
+    n, rng = 250, np.random.default_rng(3)
+    data = draw(build_scenario(PAPER), n, "held_out", rng)
+    trial = drawn_rates(data, n, deepcopy(rng), ks=ks, fractions=fractions)
     weights = relaxed_weights(fractions, d, n, lam)
     rates = combine(trial["subsample_rates"], weights)
 
-    rng = np.random.default_rng(3)
-    data = draw_data(n, rng, **design)
     split = fitted.Split(*data, draw_subsamples(n, subsample_sizes(fractions, n), rng))
     monkeypatch.setattr(fitted, "draw_split", lambda *_: split)
     points, labels = data.pooled()
@@ -92,7 +90,9 @@ def test_equal_rows_do_not_all_get_the_same_vote():
 @pytest.mark.parametrize("n", [125, 500, 4000])
 def test_auto_finds_four_dimensions_bent_into_sixteen_columns(n):
     for seed in range(3):
-        points, labels = draw_data(n, np.random.default_rng(seed), BENT, "held_out").pooled()
+        points, labels = draw(
+            build_scenario(BENT), n, "held_out", np.random.default_rng(seed)
+        ).pooled()
         auto, right = (
             Ensemble(d=d, rng=seed).fit(points[~labels], points[labels]) for d in ("auto", 4)
         )

@@ -6,11 +6,10 @@ from scipy import stats
 
 import knndiv
 from knndiv.functionals import NAMED, kl, resolve
-from knndiv.paper._edge import EDGE
 from knndiv.paper._methods import METHODS
 from knndiv.paper._methods.ensemble import KS, RIDGE
 from knndiv.paper._methods.values import method_values
-from knndiv.paper.basis import class_basis, fit_class_basis
+from knndiv.paper.basis import EDGE, class_basis, fit_class_basis
 
 RIVALS = ["bernstein", "mst", "ensemble_plugin", "gaussian", "kde"]
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from knndiv.paper.plugin import signed_plugin
+from knndiv.paper.plugin import plugin_terms, signed_plugins
 
 
 @pytest.fixture
@@ -15,19 +15,19 @@ def samples(reference):
 )
 def test_matches_the_ite_toolbox(samples, k, forward, reverse):
     x0, x1 = samples
-    assert abs(signed_plugin(x0, x1, k)) == pytest.approx(forward, abs=1e-11)
-    assert abs(signed_plugin(x1, x0, k)) == pytest.approx(reverse, abs=1e-11)
+    assert abs(signed_plugins(x0, x1, k)[0]) == pytest.approx(forward, abs=1e-11)
+    assert abs(signed_plugins(x0, x1, k)[1]) == pytest.approx(reverse, abs=1e-11)
 
 
 def test_the_sign_is_kept(samples):
-    assert signed_plugin(*samples, 3) < 0
+    assert signed_plugins(*samples, 3)[0] < 0
 
 
 def test_high_dimensions_do_not_overflow():
     x0, x1 = np.random.default_rng(0).normal(size=(2, 50, 800))
-    assert signed_plugin(1e3 * x0, 1e3 * x1, 3) == pytest.approx(signed_plugin(x0, x1, 3))
+    assert signed_plugins(1e3 * x0, 1e3 * x1, 3) == pytest.approx(signed_plugins(x0, x1, 3))
 
 
 def test_too_few_rows(samples):
     with pytest.raises(ValueError, match="needs more than 3 rows"):
-        signed_plugin(samples[0][:3], samples[1], 3)
+        plugin_terms(samples[0][:3], samples[1], 3)

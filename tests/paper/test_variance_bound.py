@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from knndiv.experiments._released.scenarios import draw_data
+from knndiv.experiments.running.problems import build_scenario
 from knndiv.neighbours import NeighbourIndex, nearest
 from knndiv.paper._methods.fitted import FRACTIONS
 from knndiv.paper.error_rates import draw_subsamples, subsample_sizes
+from knndiv.paper.experiment import draw
 from knndiv.paper.weights import relaxed_weights
 
 ROOT = Path(__file__).parents[2]
@@ -72,7 +73,7 @@ def test_most_of_the_excess_is_the_noise_of_training():
     w = relaxed_weights(FRACTIONS, 10, n, lam=1)
     estimates, held_out = [], []
     for _ in range(trials):
-        data = draw_data(n, rng, PAPER, "held_out")
+        data = draw(build_scenario(PAPER), n, "held_out", rng)
         subsamples = draw_subsamples(n, subsample_sizes(FRACTIONS, n), rng)
         voters = NeighbourIndex(data.train).nearest_in_subsets(data.test, subsamples, k=1)[..., 0]
         terms = (data.train_labels[voters] != data.test_labels[:, None]) @ w

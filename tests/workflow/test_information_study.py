@@ -1,6 +1,6 @@
 import pytest
 
-from knndiv.experiments._core.scoring.tables import read_table
+from knndiv.experiments.scoring.tables import read_table
 
 pytestmark = pytest.mark.pipeline
 

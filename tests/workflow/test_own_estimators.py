@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from knndiv.experiments._core.running.trial import trial_stream
-from knndiv.experiments._core.scoring.tables import read_table
-from knndiv.experiments._problems.experiment import Experiment
+from knndiv.experiments.running.problems import build_problem
+from knndiv.experiments.running.trial import trial_stream
+from knndiv.experiments.scoring.tables import read_table
 
 pytestmark = pytest.mark.pipeline
 
@@ -31,12 +31,8 @@ def check_the_example(example, baseline):
     assert result(example, "failures.csv").empty
 
     # The program's answer in one trial, worked out again from the paper's draw.
-    draw = Experiment(PAPER, "held_out").draw(720, trial_stream(1, "paper", 720, 7))
-    v0, v1, shift = (
-        draw.x0.var(axis=0),
-        draw.x1.var(axis=0),
-        draw.x0.mean(axis=0) - draw.x1.mean(axis=0),
-    )
+    x0, x1 = build_problem(PAPER, "held_out").draw(720, trial_stream(1, "paper", 720, 7))
+    v0, v1, shift = (x0.var(axis=0), x1.var(axis=0), x0.mean(axis=0) - x1.mean(axis=0))
     overlap = np.sqrt(2 * np.sqrt(v0 * v1) / (v0 + v1)) * np.exp(-(shift**2) / (4 * (v0 + v1)))
     found = result(example, "estimates.csv").query(
         "estimator == 'naive' and n == 720 and trial == 7"

@@ -6,10 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
+
+from knndiv.experiments.scoring.tables import read_table
 
 pytestmark = pytest.mark.pipeline
 
@@ -52,8 +56,8 @@ def host(root, tmp_path):
 def test_as_a_module_it_leaves_the_default_target_alone(host):
     plan = host("--dry-run", "--quiet=rules", prefix=None, wanted="results/summary.csv")
     jobs = dict(re.findall(r"(?m)^(\w+) +(\d+)$", plan))
-    cheap = dict.fromkeys(["knndiv_truths", "knndiv_estimates", "knndiv_summary", "mine"], "1")
-    assert jobs == {"knndiv_trial": "8", **cheap, "total": "12"}
+    cheap = dict.fromkeys(["knndiv_truths", "knndiv_summary", "mine"], "1")
+    assert jobs == {"knndiv_trial": "8", **cheap, "total": "11"}
 
 
 def test_as_a_module_with_a_prefix(host, baseline, tmp_path):
@@ -78,9 +82,39 @@ def test_snakemakes_record_of_a_trial_of_the_release_is_still_current(
         path.write_text(text)
     pipeline = pipeline_class(root, tmp_path)
     settings = ["results/summary.csv", "--config", "trials=1000", "sample_sizes=[100]"]
-    assert pipeline.planned(*settings).keys() == {"truths", "estimates", "summary", "total"}
+    assert pipeline.planned(*settings).keys() == {"truths", "summary", "total"}
     record.write_text(text.replace("| tee {log:q}", ""))
     assert "trial" in pipeline.planned(*settings), "Snakemake did not read the record"
+
+
+def test_a_folder_of_the_latest_release_reruns_no_trial_and_gives_its_tables(reference, tmp_path):
+    folder = shutil.copytree(reference / "release_6946a33/folder", tmp_path / "a folder")
+    with np.load(next(folder.glob("results/trials/heavy-rates-*/*/*.npz"))) as archive:
+        packages = json.loads(str(archive["header"]))["design"]["packages"]
+    if any(metadata.version(name) != version for name, version in packages.items()):
+        pytest.skip("other packages have other trials")
+    before, trials = read_table(folder / "results/sweeps.csv"), sorted(folder.rglob("*.npz"))
+    command = [sys.executable, "-m", "knndiv", "experiment", "results/sweeps.csv", "--cores=2"]
+    done = subprocess.run([*command, "--configfile=mine.yaml"], cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    assert b"rule sweep_results:" in done.stderr
+    assert b"rule trial:" not in done.stderr
+    assert sorted(folder.rglob("*.npz")) == trials
+    pd.testing.assert_frame_equal(read_table(folder / "results/sweeps.csv"), before)
+
+
+def test_a_new_study_is_its_own_files_alone(root, tmp_path, pipeline_class):
+    project = tmp_path / "project"
+    for name in "src", "workflow", "profiles":
+        shutil.copytree(root / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in "Snakefile", "config.yaml", "Makefile":
+        shutil.copy(root / name, project)
+    for old in project.glob("workflow/studies/tuning.*"):
+        old.with_stem("mine").write_text(old.read_text().replace("tuning", "mine"))
+    plan = pipeline_class(project, tmp_path / "run").planned("mine")
+    assert {"mine", "mine_results", "summary", "trial"} <= plan.keys()
+    recipe = ["make", "--dry-run", "--assume-old=.venv/.installed", "mine"]
+    assert "--cores 16 mine" in subprocess.check_output(recipe, cwd=project, text=True)
 
 
 def test_the_jobs_environment_names_no_file_and_agrees_with_the_lock(root):

@@ -77,7 +77,7 @@ def changed(path, edit):
 
 
 def edited(clone, module):
-    return changed(clone.project / "src" / "knndiv" / module, lambda text: text + b"EDITED = 1\n")
+    return changed(clone.project / module, lambda text: text + b"EDITED = 1\n")
 
 
 def test_committed_outputs_do_not_stop_a_fresh_clone_from_running(fresh_clone):
@@ -88,7 +88,7 @@ def test_committed_outputs_do_not_stop_a_fresh_clone_from_running(fresh_clone):
 def test_make_shows_progress_and_the_files_made(first_run):
     shown, log = first_run
     assert {"made results/summary.csv", "made figures/paper_figure.png"} <= set(shown)
-    assert "8 of 8 steps (100%) done" in shown
+    assert "6 of 6 steps (100%) done" in shown
     assert any("too small for k = 9" in line for line in shown)
     assert len(shown) < 50, shown
     assert log.count("rule trial:") == ALL_BATCHES
@@ -114,7 +114,7 @@ def test_a_second_call_does_nothing(clone, baseline):
 def test_a_changed_setting(clone, changes, batches):
     plan = clone.planned("--config", *changes)
     assert plan.get("trial", 0) == batches
-    assert {"estimates", "summary", "figures"} <= plan.keys()
+    assert {"summary", "figures"} <= plan.keys()
 
 
 def test_another_spelling_or_an_unused_scenario_changes_nothing(clone):
@@ -124,7 +124,7 @@ def test_another_spelling_or_an_unused_scenario_changes_nothing(clone):
 
 @pytest.mark.parametrize(
     ("old", "new", "batches"),
-    [(b"LEAF_SIZE = ", b"LEAF_SIZE = 2 * ", ALL_BATCHES), (b"# ", b"# Reworded: ", 0)],
+    [(b"SEATS = ", b"SEATS = 2 * ", ALL_BATCHES), (b"# ", b"# Reworded: ", 0)],
 )
 def test_a_formula_reruns_trials_and_a_comment_does_not(clone, old, new, batches):
     kernel = clone.project / "src" / "knndiv" / "neighbours" / "kernel.py"
@@ -133,20 +133,13 @@ def test_a_formula_reruns_trials_and_a_comment_does_not(clone, old, new, batches
         assert clone.planned().get("trial", 0) == batches
 
 
-def test_an_edit_to_the_weights_reruns_the_estimates_alone(clone):
-    with edited(clone, "paper/weights.py"):
-        assert clone.planned().keys() == {
-            "estimates",
-            "summary",
-            "plugin_signs",
-            "figures",
-            "all",
-            "total",
-        }
+def test_an_edit_to_the_weights_reruns_no_trial(clone):
+    with edited(clone, "src/knndiv/paper/weights.py"):
+        assert clone.planned().keys() == {"truths", "summary", "figures", "all", "total"}
 
 
 def test_an_edit_to_plotting_redraws_the_figures_alone(clone):
-    with edited(clone, "experiments/_studies/figures/style.py"):
+    with edited(clone, "workflow/plots/style.py"):
         assert clone.planned().keys() == {"figures", "all", "total"}
 
 
@@ -187,8 +180,8 @@ def test_a_truncated_file_is_named_and_the_cure_works(clone, baseline):
     status, shown = make_figures(clone)
     output = "\n".join(shown)
     assert status != 0
-    assert "Error in rule estimates:" in output
-    assert "log: logs/estimates.log" in output
+    assert "Error in rule summary:" in output
+    assert "log: logs/summary.log" in output
     assert f"{damaged} is truncated, damaged or not a trial file. Delete that file" in output
     assert "Traceback" not in output
     (clone.directory / damaged).unlink()

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from knndiv.experiments._core.scoring.tables import CELL, read_table
+from knndiv.experiments.scoring.tables import CELL, read_table
 
 COLUMNS = "scenario quantity estimator n trials truth mean mean_mcse sd bias mse mse_mcse"
 
@@ -47,13 +47,5 @@ def test_the_run_says_what_made_it_and_where_k_was_cut(baseline):
 
 def test_the_default_target_is_the_papers_experiment_alone(pipeline):
     plan = pipeline.planned()
-    assert plan.keys() == {
-        "trial",
-        "estimates",
-        "summary",
-        "plugin_signs",
-        "figures",
-        "all",
-        "total",
-    }
+    assert plan.keys() == {"trial", "summary", "figures", "all", "total"}
     assert (plan["trial"], plan["summary"]) == (2, 1)

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from knndiv.experiments._core.scoring.tables import read_table
+from knndiv.experiments.scoring.tables import read_table
 
 pytestmark = pytest.mark.pipeline
 

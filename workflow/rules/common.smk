@@ -1,129 +1,98 @@
-import re
+# The checked config, and the functions by which the rules name their files.
+
 import sys
-from contextlib import chdir
 
-from knndiv.experiments._core import schedule
-from knndiv.experiments._core.config import (
-    ConfigError,
-    check_run,
-    figure_settings,
-    load_runs,
-    try_out,
-    with_defaults,
-)
-from knndiv.experiments._core.runs import short_digest
-from knndiv.experiments._core.settings import store_settings
-from knndiv.experiments._core.identity.source import source_files
-from knndiv.experiments._studies.replication.names import PANELS, drawn_quantities, figure_name
+from knndiv.experiments import schedule
+from knndiv.experiments.config.schema import ConfigError
+from knndiv.experiments.config.studies import Catalogue
+from knndiv.experiments.identity.source import source_files
+from knndiv.experiments.planning import STUDY_FILES, Planner
+from knndiv.experiments.runs import short_digest
+from workflow.evidence.contenders import CONTENDERS
+from workflow.plots.names import PANELS, drawn_quantities, figure_name
 
 
-def stop_on_mistake(check, *arguments):
-    """Snakemake would bury the message in a traceback."""
+def or_stop(function, *arguments, **options):
+    """Call it, and stop on a mistake in the config. Snakemake would bury that in a traceback."""
     try:
-        return check(*arguments)
+        return function(*arguments, **options)
     except ConfigError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
 
 
-SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
-# Snakemake skips `configfile:` in a module that is given a config.
-if workflow.modifier.skip_configfile:
-    config = with_defaults(config, DEFAULTS)
-RUNS = stop_on_mistake(load_runs, config, SCHEMA, workflow.configfiles)
-RUNS = {name: as_deployed(run) for name, run in RUNS.items()}
-LAYOUT = figure_settings(config, SCHEMA)
 # The folder that holds results/: the working directory, or a module's `prefix:`.
 BASE = Path(workflow.modifier.path_modifier.replace_prefix("results")).parent
-BASE.mkdir(parents=True, exist_ok=True)
-with chdir(BASE):
-    SETTINGS = {name: store_settings(run) for name, run in RUNS.items()}
-DESIGNS = {design.name: design for run in RUNS.values() for design in run.designs}
-TRUTH_QUESTIONS = {short_digest(run.truth_question): run.truth_question for run in RUNS.values()}
-# What has been tried out, so that runs which share an estimator try it once.
-TRIED = set()
+PLAN = or_stop(Planner, config, workflow.configfiles, base=BASE, pins=PINS)
+LAYOUT = PLAN.config.get("figure", {})
+SUMMARY_CAPTION = ROOT / "workflow/report/summary.rst"
+PROVENANCE_CAPTION = ROOT / "workflow/report/provenance.rst"
 
 
 wildcard_constraints:
-    # Empty for the paper's experiment, else "study/entry/".
-    run="|[a-z_]+/[^/]+/",
+    run="|[a-z_0-9]+/[^/]+/",
+
+
+def evidence_study(key, problems, problems_key="problems", **defaults):
+    """Declare a study of these problems. Where they set their own sizes, N is only a label."""
+    or_stop(PLAN.listing_study, key, Catalogue(problems, CONTENDERS, defaults, problems_key))
+
+
+def settings_of(name):
+    return or_stop(PLAN.run, name).store(BASE)
+
+
+def truths_of(name):
+    """Runs that ask the same question of the same problems share this file."""
+    return f"results/truths/{short_digest(or_stop(PLAN.run, name).truth_question)}.csv"
+
+
+def truth_question(wildcards):
+    questions = (run.truth_question for run in PLAN.all_runs())
+    return next(each for each in questions if short_digest(each) == wildcards.question)
+
+
+def results_of(key):
+    """The input of a rule that draws on a study's runs, as `scoring.stored` expects it."""
+
+    def files(wildcards):
+        names = [run.name for run in or_stop(PLAN.runs, key)]
+        if not names:
+            print(f"The config has no entry under {key}: see docs/config.md.", file=sys.stderr)
+            sys.exit(2)
+        return {
+            "settings": [settings_of(name) for name in names],
+            "summary": expand("results/{run}summary.csv", run=names),
+            "estimates": expand("results/{run}estimates.csv", run=names),
+        }
+
+    return files
 
 
 def code(*modules):
     """The source behind a cheap rule. As an input, it makes an edit rerun the rule."""
-    return source_files(*[f"knndiv.experiments.{module}" for module in modules])
+    return lambda wildcards: source_files(*modules)
 
 
-def run_settings(wildcards):
-    return SETTINGS[wildcards.run]
+def reported(path, category, caption):
+    """An output that the report shows. The caption is a file, beside the rule's own."""
+    labels = {"File": path.partition("/")[2]}
+    return report(path, caption=str(caption), category=category, labels=labels)
 
 
-def checked_run(name):
-    """A run that is asked for, once its settings are checked and its new code is tried out."""
-    run = RUNS[name]
-    stop_on_mistake(check_run, run)
-    untried = [
-        design
-        for design in run.designs
-        if design.tried_part not in TRIED and not schedule.has_trials(design, BASE)
-        if design.estimator or design.has_own_distribution
+def figure_outputs(stems, category, caption):
+    return [
+        path
+        for stem in stems
+        for path in (reported(f"figures/{stem}.png", category, caption), f"figures/{stem}.pdf")
     ]
-    # Under conda, only the jobs have the packages.
-    if untried and not USES_CONDA:
-        stop_on_mistake(try_out, untried, run.settings["sample_sizes"])
-        TRIED.update(design.tried_part for design in untried)
-    return run
-
-
-def truths_of(name):
-    return f"results/truths/{short_digest(RUNS[name].truth_question)}.csv"
-
-
-def run_files(names):
-    """The tables of these runs."""
-    tables = ["estimates", "failures", "timings", "summary", "truths"]
-    files = [*expand("{table}.csv", table=tables), "notes.txt", "provenance.json"]
-    return expand("results/{run}{file}", run=names, file=files)
-
-
-def entries(study):
-    return [name for name, run in RUNS.items() if run.study == study]
-
-
-def study_inputs(study):
-    """The files of each of a study's runs, as knndiv.experiments._core.scoring.stored expects them."""
-    return {
-        "settings": [SETTINGS[name] for name in entries(study)],
-        "summary": expand("results/{run}summary.csv", run=entries(study)),
-        "estimates": expand("results/{run}estimates.csv", run=entries(study)),
-    }
-
-
-def sweep_inputs(wildcards):
-    if not entries("sweeps"):
-        print("The config has no sweeps. docs/benchmark.md shows how to add one.", file=sys.stderr)
-        sys.exit(2)
-    return study_inputs("sweeps")
-
-
-def reported(path, caption, category):
-    """An output that the report shows, with a caption from workflow/report."""
-    label = path.partition("/")[2]
-    return report(
-        path, caption=f"../report/{caption}.rst", category=category, labels={"File": label}
-    )
-
-
-def figure_outputs(stem, caption, category):
-    return [reported(f"figures/{stem}.png", caption, category), f"figures/{stem}.pdf"]
 
 
 def paper_figure_outputs():
-    outputs = figure_outputs("paper_figure", "paper_figure", "The paper's figures")
-    for quantity in drawn_quantities(RUNS[""].settings):
-        for panel in PANELS:
-            outputs += figure_outputs(figure_name(quantity, panel), panel, "The paper's figures")
-    return outputs
+    quantities = drawn_quantities(PLAN.config)
+    stems = [figure_name(quantity, panel) for quantity in quantities for panel in PANELS]
+    caption = ROOT / "workflow/report/figures.rst"
+    return figure_outputs(["paper_figure", *stems], "The paper's figures", caption)
 
 
 def pages(*tables):
@@ -135,6 +104,6 @@ def trial_resource(estimate):
 
     def resource(wildcards, attempt):
         trials = int(wildcards.stop) - int(wildcards.start)
-        return estimate(DESIGNS[wildcards.design], int(wildcards.n), trials, attempt)
+        return estimate(or_stop(PLAN.design, wildcards.design), int(wildcards.n), trials, attempt)
 
     return resource

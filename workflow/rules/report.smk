@@ -1,8 +1,13 @@
+if workflow.modifier.is_main_snakefile():
+
+    report: "../report/workflow.rst"
+
+
 rule table_page:
     """A table as a web page. The report can show that, but offers a CSV file only to download."""
     input:
         table="results/{table}.csv",
-        code=code("_core.scoring.tables"),
+        code=code("workflow.scripts.table_page"),
     output:
         report(
             "results/pages/{table}.html",

@@ -1,6 +1,6 @@
 import sys
 
-from knndiv.experiments._core.slurm import mend_plugin
+from knndiv.experiments.slurm import mend_plugin
 
 # Snakemake has loaded the plugin if it is installed.
 if "snakemake_executor_plugin_slurm" in sys.modules:

@@ -107,9 +107,9 @@ properties:
         additionalProperties: false
         properties:
           python: &python
-            description: a Python file and a function in it, as in "mine.py:kde"
+            description: a Python file and a function in it, as in "mine.py:kde"; or a module, as in "mine.fits:kde"
             type: string
-            pattern: ^.+\.py:[^\W\d]\w*\Z
+            pattern: ^(.+\.py|\w+(\.\w+)*):[^\W\d]\w*\Z
           command:
             description: a command line with {x0} and {x1}, and any of {functional} and {seed}
             type: string
@@ -121,6 +121,15 @@ properties:
             description: a list of paths
             type: array
             items: { type: string }
+          packages: &packages
+            description: a list of names of installed packages
+            type: array
+            items: { type: string }
+          seconds:
+            description: about the seconds that one trial takes, above 0 and at most 1000000
+            type: number
+            exclusiveMinimum: 0
+            maximum: 1000000
           timeout:
             description: the seconds that one trial may take, above 0 and at most 1000000
             type: number
@@ -157,7 +166,17 @@ properties:
       type: [object, "null"]
       additionalProperties: false
       required: [python]
-      properties: { python: *python, options: *options, files: *files }
+      properties:
+        python: *python
+        options: *options
+        files: *files
+        packages: *packages
+        functionals:
+          description: a list of the names of the quantities that estimators are asked for
+          <<: *set
+          items: *name
+        group: *text
+        title: *text
 
   scenarios:
     description: a mapping from names to scenarios
@@ -209,7 +228,13 @@ properties:
               b: *shape
         f1: *distribution
 
-  readings: &study
+  smoke:
+    description: true for every study at a tiny size, or false
+    type: boolean
+
+# Each study says in its .smk file which of these its own key holds.
+$defs:
+  scenario_study: &study
     description: a mapping from names to changed settings
     type: object
     propertyNames: *name
@@ -218,14 +243,7 @@ properties:
       type: [object, "null"]
       additionalProperties: false
       properties: *settings
-  rate: *study
-  averaging: *study
-  growth: *study
-  dimension: *study
-  rivals: *study
-  tuning: *study
-
-  sweeps:
+  sweep_study:
     <<: *study
     additionalProperties:
       description: a mapping with key and values, or null to skip the sweep
@@ -237,68 +255,26 @@ properties:
         key:
           description: a config key, with dots between its levels, as in scenarios.paper.f1.mu
           type: string
-          pattern: ^(?!(figure|sweeps|own_problems)(\.|\Z)).
+          pattern: ^(?!(figure|sweeps|own_problems|smoke)(\.|\Z)).
         values:
           description: a list of 1 to 100 different values
           <<: *set
           verbatim: true
-
-  accuracy:
+  listing_study:
     <<: *study
     additionalProperties:
-      description: a mapping with families and contenders, or null to skip the entry
+      description: a mapping with problems and contenders, or null to skip the entry
       type: [object, "null"]
       additionalProperties: false
-      required: [families, contenders]
-      properties:
-        seed: *seed
-        trials: *trials
-        batch_size: *batch_size
-        families: &names
-          description: a list of different names
-          <<: *set
-          items: *name
-        contenders: *names
-
-  information:
-    <<: *study
-    additionalProperties:
-      description: a mapping with tasks and sample_sizes, or null to skip the entry
-      type: [object, "null"]
-      additionalProperties: false
-      required: [tasks, sample_sizes]
-      properties:
-        seed: *seed
-        trials: *trials
-        batch_size: *batch_size
-        sample_sizes: *sample_sizes
-        tasks: *names
-        contenders: *names
-
-  power: &simulation
-    <<: *study
-    additionalProperties: &simulation_entry
-      description: a mapping with contenders, or null to skip the entry
-      type: [object, "null"]
-      additionalProperties: false
-      required: [contenders]
       properties:
         seed: *seed
         trials: *trials
         batch_size: *batch_size
         sample_sizes: *sample_sizes
         significance: *significance
-        problems: *names
+        problems: &names
+          description: a list of different names
+          <<: *set
+          items: *name
         groups: { description: a list of groups of problems, <<: *set, items: { type: string } }
         contenders: *names
-  calibration: *simulation
-  new_rows: *simulation
-  real_rows:
-    <<: *study
-    additionalProperties: { <<: *simulation_entry, required: [contenders, sample_sizes] }
-  explanation: &with_own_contenders
-    <<: *study
-    additionalProperties: { <<: *simulation_entry, required: [] }
-  guards: *with_own_contenders
-  given: *with_own_contenders
-  many: *with_own_contenders

@@ -1,29 +1,48 @@
+"""The rule `summary`: from a run's trial files to its tables."""
+
 import sys
+from contextlib import chdir
+from typing import Any
 
 from knndiv._files import write_text
-from knndiv.experiments._core.job import logged
-from knndiv.experiments._core.runs import Run
-from knndiv.experiments._core.scoring import stored
-from knndiv.experiments._core.scoring.notes import all_notes
-from knndiv.experiments._core.scoring.provenance import provenance
-from knndiv.experiments._core.scoring.summary import SIGNIFICANCE, summarise
-from knndiv.experiments._core.scoring.tables import read_table, write_table
-from knndiv.experiments._core.scoring.truths import by_scenario
+from knndiv.experiments.job import run_rule
+from knndiv.experiments.runs import Run, discard_other_settings
+from knndiv.experiments.scoring import stored
+from knndiv.experiments.scoring.estimates import (
+    estimate_table,
+    failure_table,
+    timing_table,
+    trial_log,
+)
+from knndiv.experiments.scoring.notes import all_notes
+from knndiv.experiments.scoring.provenance import provenance
+from knndiv.experiments.scoring.summary import SIGNIFICANCE, summarise
+from knndiv.experiments.scoring.tables import read_table, write_table
+from knndiv.experiments.scoring.truths import by_scenario
 
-with logged(snakemake.log[0]):
-    run = Run.read(snakemake.input.settings)
-    counts = stored.counts(run, snakemake.input)
-    truths = read_table(snakemake.input.truths, exact=True)
-    summary = summarise(
-        read_table(snakemake.input.estimates),
-        by_scenario(truths),
-        counts,
-        significance=run.settings.get("significance", SIGNIFICANCE),
-    )
-    failures = read_table(snakemake.input.failures)
+
+def main(job: Any) -> None:
+    discard_other_settings(job.input.settings)
+    run = Run.read(job.input.settings)
+    counts = stored.counts(run, job.input)
+    with chdir(job.params.base):
+        estimates, log = estimate_table(run, counts), trial_log(run, counts)
+    write_table(job.output.estimates, estimates, digits=12)
+    failures, truths = failure_table(log), read_table(job.input.truths, exact=True)
+
+    # The estimates are read back, so that the summary follows from the file to its last digit.
+    significance = run.settings.get("significance", SIGNIFICANCE)
+    summary = summarise(read_table(job.output.estimates), by_scenario(truths), counts, significance)
     notes = "".join(f"{note}\n" for note in all_notes(run, summary, failures, truths, counts))
     sys.stderr.write(notes)
-    write_text(snakemake.output.notes, notes)
-    write_text(snakemake.output.provenance, provenance(run))
-    write_table(snakemake.output.truths, truths, digits=7)
-    write_table(snakemake.output.summary, summary)
+
+    write_table(job.output.failures, failures)
+    write_table(job.output.timings, timing_table(log), digits=3)
+    write_table(job.output.truths, truths, digits=7)
+    write_text(job.output.notes, notes)
+    write_text(job.output.provenance, provenance(run))
+    write_table(job.output.summary, summary)
+
+
+if __name__ == "__main__":
+    run_rule(main)

@@ -1,8 +1,16 @@
+"""The rule `truths`: the true value of each quantity."""
+
 import json
+from typing import Any
 
-from knndiv.experiments._core.job import logged
-from knndiv.experiments._core.scoring.tables import write_table
-from knndiv.experiments._core.scoring.truths import truth_table
+from knndiv.experiments.job import run_rule
+from knndiv.experiments.scoring.tables import write_table
+from knndiv.experiments.scoring.truths import truth_table
 
-with logged(snakemake.log[0]):
-    write_table(snakemake.output[0], truth_table(json.loads(snakemake.params.question)), digits=17)
+
+def main(job: Any) -> None:
+    write_table(job.output[0], truth_table(json.loads(job.params.question)), digits=17)
+
+
+if __name__ == "__main__":
+    run_rule(main)

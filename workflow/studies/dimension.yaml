@@ -41,3 +41,22 @@ dimension:
   embedded_4: { <<: *run, scenario: embedded, weights_d: 4 }
   embedded_8: { <<: *run, scenario: embedded, weights_d: 8 }
   embedded_16: { <<: *run, scenario: embedded, weights_d: 16 }
+
+# What `smoke: true` changes, for tests.
+smoke:
+  dimension:
+    gaussian_6: &small { sample_sizes: [100, 200], trials: 10 }
+    embedded_16: *small
+    gaussian_2: null
+    gaussian_4: null
+    gaussian_8: null
+    gaussian_12: null
+    gaussian_16: null
+    beta_2: null
+    beta_4: null
+    beta_6: null
+    beta_8: null
+    beta_12: null
+    beta_16: null
+    embedded_4: null
+    embedded_8: null

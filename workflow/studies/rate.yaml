@@ -14,3 +14,12 @@ rate:
     scenario: small_shift
     sample_sizes: [1389, 2683, 5179, 10000, 20000, 40000, 80000]
     trials: 100
+
+# What `smoke: true` changes, for tests.
+smoke:
+  scenarios:
+    beta: { d: 2 } # its quantiles are slow, and the truths need d million of them
+  rate:
+    beta: { sample_sizes: [100, 200], trials: 10 }
+    paper: { sample_sizes: [100, 720], trials: 10 }
+    small_shift: null

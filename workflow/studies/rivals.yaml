@@ -15,3 +15,10 @@ rivals:
     functionals: [hellinger2, bayes_error]
     sample_sizes: [100, 193, 373, 720, 1389, 2683]
     trials: 100
+
+# What `smoke: true` changes, for tests.
+smoke:
+  rivals:
+    paper: { trials: 10 }
+    skewed: null
+    fukunaga: null

@@ -10,3 +10,9 @@ tuning:
     trials: 300
     plugin_k: null
     lambdas: *grid
+
+# What `smoke: true` changes, for tests.
+smoke:
+  tuning:
+    paper: { lambdas: [0.1, 1, 10] }
+    beta_8: null

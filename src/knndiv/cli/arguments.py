@@ -128,7 +128,7 @@ def _build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="knndiv",
         description="How different are two samples?",
-        epilog=_EXAMPLES + "".join(_PAIRED_EXAMPLES.values()),
+        epilog=_EXAMPLES + "".join(_PAIRED_EXAMPLES.values()) + "  knndiv experiment --cores 4\n",
         **style,
     )
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -168,6 +168,10 @@ def _build_parser() -> argparse.ArgumentParser:
         )
         _add_paired(paired.add_argument, name)
         _add_reading(paired.add_argument_group("reading", "These are detected.").add_argument)
+    # Only for the help: its arguments are Snakemake's, and never reach this parser.
+    commands.add_parser(
+        "experiment", help="run the paper's experiment here, with Snakemake's flags"
+    )
     return parser
 
 

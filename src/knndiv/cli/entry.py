@@ -23,7 +23,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
+    argv = sys.argv[1:] if argv is None else list(argv)
     try:
+        if argv[:1] == ["experiment"]:
+            from knndiv.cli.experiment import run_experiment
+
+            run_experiment(argv[1:])
         arguments = parse_arguments(argv)
         check_output()
         # Imported late, so that --help does not wait for pandas.

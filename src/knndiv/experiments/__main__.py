@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from knndiv.experiments._core.running.replay import replay
+from knndiv.experiments.running.replay import replay
 
 
 def _main() -> int:

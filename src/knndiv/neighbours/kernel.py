@@ -1,309 +1,317 @@
 """The compiled search: rank the points of a ball in float32, and settle close calls in float64.
 
-It is one file because numba checks only the file of the cached function for changes.
+For each query:
+
+1. Guess a ball from the distances to one "pilot" point of each leaf.
+2. Measure every leaf whose bounding box the ball reaches, and list the points inside it.
+3. Sort those by their float32 distance.
+4. Sort again, in float64, each run of points that rounding could have misordered.
+5. Give each subset its first members. If one is left short, start again with a larger ball.
+
+Loops avoid branches that the processor cannot predict: they write, and then advance or not.
 """
 
-import heapq
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
+from numba import njit
+from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from knndiv._jit import compile_cached
+from knndiv.neighbours.lanes import (
+    add_squared_gap,
+    as_bits,
+    greater,
+    lanes_at_most,
+    lanes_with_bit,
+    lesser,
+    load,
+    minus,
+    repeat,
+    reverse,
+    sort_bitonic_lanes,
+    sort_lanes,
+    store,
+)
+from knndiv.neighbours.layout import FLOAT32_EPSILON, LANES
 
-# This and CROWDED_BUCKET affect speed alone, which benchmarks/search.py measures.
-LEAF_SIZE = 32
-FLOAT32_EPSILON = 2.0**-23
-# Insertion sort finishes the bucket sort, unless a bucket holds more points than this.
-CROWDED_BUCKET = 48
+# Queries that are measured together, since fetching a leaf takes longer than measuring it.
+# `_measure` is written out for four.
+SEATS = 4
+LARGEST_KEY = 2**31 - 1
 
-inlined = njit(inline="always", error_model="numpy")
+helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 # An unsigned index spares numba's test for a negative one.
 unsigned: Any = np.uintp
 
 
-@intrinsic
-def _scan_leaf(
-    _context: Any, leaves: Any, leaf: Any, query: Any, limit: Any, squares: Any, row: Any
-) -> Any:
-    """Write a leaf's squared distances to squares[row]; return a bit for each one ≤ `limit`.
-
-    Written in LLVM's portable vector type, since numba cannot express a comparison into a bit
-    mask, nor keep the 32 sums in registers.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = ir.VectorType(ir.FloatType(), LEAF_SIZE)
-
-        def broadcast(value: Any) -> Any:
-            first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(
-                first, first, ir.VectorType(ir.IntType(32), LEAF_SIZE)(None)
-            )
-
-        columns = context.make_array(signature.args[0])(context, builder, args[0])
-        centre = context.make_array(signature.args[2])(context, builder, args[2])
-        first_column = builder.mul(args[1], centre.nitems)
-        vectors = builder.bitcast(columns.data, vector.as_pointer())
-        total = cgutils.alloca_once(builder, vector)
-        builder.store(vector(None), total)
-        with cgutils.for_range(builder, centre.nitems) as axis:
-            column = builder.gep(vectors, [builder.add(first_column, axis.index)])
-            coordinate = builder.load(builder.gep(centre.data, [axis.index]))
-            gap = builder.fsub(builder.load(column, align=4), broadcast(coordinate))
-            square = builder.fmul(gap, gap, flags=["contract"])
-            builder.store(builder.fadd(builder.load(total), square, flags=["contract"]), total)
-        out = context.make_array(signature.args[4])(context, builder, args[4])
-        out_row = builder.gep(builder.bitcast(out.data, vector.as_pointer()), [args[5]])
-        builder.store(builder.load(total), out_row, align=4)
-        inside = builder.fcmp_ordered("<=", builder.load(total), broadcast(args[3]))
-        return builder.zext(builder.bitcast(inside, ir.IntType(LEAF_SIZE)), ir.IntType(64))
-
-    return types.int64(leaves, types.intp, query, types.float32, squares, types.intp), generate
+@helper
+def _sort(keys: Any, count: int) -> None:
+    """Sort the vectors that hold the first `count` keys, by the bitonic network of Batcher."""
+    for start in range(0, count, LANES):
+        store(keys, start, sort_lanes(load(keys, start)))
+    run = LANES
+    while run < count:
+        # Merge sorted runs in pairs. The first step meets the two runs back to back.
+        step = run
+        while step >= LANES:
+            for second in range(step, count, LANES):
+                if second & step:
+                    first = second ^ (2 * run - LANES if step == run else step)
+                    a, b = load(keys, first), load(keys, second)
+                    b = reverse(b) if step == run else b
+                    store(keys, first, lesser(a, b))
+                    store(keys, second, reverse(greater(a, b)) if step == run else greater(a, b))
+            step //= 2
+        for start in range(0, count, LANES):
+            store(keys, start, sort_bitonic_lanes(load(keys, start)))
+        run *= 2
 
 
-@inlined
-def _measure_leaves(outlines: Any, query: Any, to_box: Any, to_pilot: Any) -> None:
-    """Squared distances to each leaf's bounding box, and to one "pilot" point of each leaf."""
-    to_box[:] = 0
-    to_pilot[:] = 0
-    for axis in range(len(query)):
-        low, high, pilot = outlines[0, axis], outlines[1, axis], outlines[2, axis]
-        x = query[axis]
-        for leaf in range(len(to_box)):
-            gap = max(max(low[leaf] - x, x - high[leaf]), np.float32(0))
-            to_box[leaf] += gap * gap
-        for leaf in range(len(to_pilot)):
-            gap = pilot[leaf] - x
-            to_pilot[leaf] += gap * gap
-
-
-@inlined
-def _threshold(values: Any, rank: int) -> float:
-    """A number with `rank` of the non-negative values at or below it, or more if they tie."""
-    if rank >= len(values):
+@helper
+def _guess_ball(pilots: Any, centres: Any, seat: int, rank: int, least: Any) -> float:
+    """A squared radius that holds `rank` of the pilots or a few more, or else infinity."""
+    groups, d, _ = pilots.shape
+    if rank > groups * LANES:
         return np.inf
-    # Non-negative floats sort as their bit patterns do, so bisection ends within 31 steps.
-    bits = values.view(np.int32)
-    low, high = 0, 0x7F800000
-    while low < high:
-        middle = np.int32((low + high) // 2)
-        count = np.int32(0)
-        for i in range(len(bits)):
-            count = np.int32(count + np.int32(bits[i] <= middle))
-        if count < rank:
-            low = int(middle) + 1
-        else:
-            high = int(middle)
-            if count == rank:
-                break
-    return float(np.int32(high).view(np.float32))
+    # Each lane keeps its nearest pilot. With lanes to spare, few of the nearest share one.
+    vectors = min(2 * rank // LANES + 1, groups)
+    for place in range(vectors):
+        nearest = repeat(np.float32(np.inf))
+        for group in range(place, groups, vectors):
+            total = repeat(np.float32(0))
+            for axis in range(d):
+                column = load(pilots, (group * d + axis) * LANES)
+                total = add_squared_gap(total, column, centres[axis, seat])
+            nearest = lesser(total, nearest)
+        store(least, place * LANES, as_bits(nearest))
+    _sort(least, vectors * LANES)
+    return float(np.int32(least[rank - 1]).view(np.float32))
 
 
-@inlined
+@helper
 def _margin(square: float, slack: float, d: int) -> float:
     """Float32 squared distances up to `square` are in their true order if this far apart."""
     return (np.sqrt(square) * (1 + (d + 8) * FLOAT32_EPSILON) + slack) ** 2 - square
 
 
-@inlined
-def _gather(leaves: Any, to_box: Any, query: Any, limit: Any, scratch: Any, keys: Any) -> int:
-    """Write a key for each point within `limit` to `keys`, and count them.
-
-    Lists are filled without branches, which could not be predicted: write, then advance or not.
-    """
-    near, masks, pending, squares = scratch
-    near_count = 0
-    for leaf in range(len(to_box)):
-        near[unsigned(near_count)] = leaf
-        near_count += to_box[leaf] <= limit
-    hits = 0
-    for i in range(near_count):
-        leaf = near[unsigned(i)]
-        mask = _scan_leaf(leaves, leaf, query, limit, squares, hits)
-        near[unsigned(hits)], masks[unsigned(hits)] = leaf, mask
-        hits += mask != 0
-    bits = squares.view(np.int32)
+@helper
+def _list_near_leaves(lows: Any, highs: Any, centres: Any, limits: Any, near: Any) -> int:
+    """Write to `near` the leaves whose box is within any seat's limit, and count them."""
+    groups, d, _ = lows.shape
     count = 0
-    # Each sweep takes one point from every leaf that has any left.
-    for i in range(hits):
+    for group in range(groups):
+        mask = 0
+        for seat in range(SEATS):
+            total = repeat(np.float32(0))
+            for axis in range(d):
+                x, start = centres[axis, seat], (group * d + axis) * LANES
+                nearest = lesser(greater(repeat(x), load(lows, start)), load(highs, start))
+                total = add_squared_gap(total, nearest, x)
+            mask |= lanes_at_most(total, limits[seat])
+        while mask:
+            near[unsigned(count)] = group * LANES + trailing_zeros(mask)
+            count += 1
+            mask &= mask - 1
+    return count
+
+
+@helper
+def _measure(leaves: Any, near: Any, centres: Any, limits: Any, hits: Any) -> None:
+    """Record, for each seat, the near leaves that have a point within its limit."""
+    counts, hit_leaves, masks, squares = hits
+    d, room = leaves.shape[1], hit_leaves.shape[1]
+    for seat in range(SEATS):
+        counts[seat] = 0
+    for leaf in near:
+        first = second = third = fourth = repeat(np.float32(0))
+        for axis in range(d):
+            column = load(leaves, (leaf * d + axis) * LANES)
+            first = add_squared_gap(first, column, centres[axis, 0])
+            second = add_squared_gap(second, column, centres[axis, 1])
+            third = add_squared_gap(third, column, centres[axis, 2])
+            fourth = add_squared_gap(fourth, column, centres[axis, 3])
+        totals = first, second, third, fourth
+        for seat in range(SEATS):
+            count, mask = counts[seat], lanes_at_most(totals[seat], limits[seat])
+            store(squares, (seat * room + count) * LANES, totals[seat])
+            hit_leaves[seat, unsigned(count)], masks[seat, unsigned(count)] = leaf, mask
+            counts[seat] = count + (mask != 0)
+
+
+@helper
+def _list_points(hits: Any, seat: int, rows: Any, pending: Any, found: Any) -> int:
+    """Write the row and the squared distance of each point in a seat's ball, and count them."""
+    counts, hit_leaves, masks, squares = hits
+    found_rows, found_squares = found
+    count, waiting = 0, counts[seat]
+    for i in range(waiting):
         pending[i] = i
-    while hits:
+    # Each sweep takes one point from every leaf that has any left.
+    while waiting:
         left = 0
-        for i in range(hits):
-            hit = unsigned(pending[unsigned(i)])
-            mask = masks[hit]
-            lane = unsigned(trailing_zeros(mask))
-            slot = near[hit] * LEAF_SIZE + np.int64(lane)
-            keys[unsigned(count + i)] = (np.int64(bits[hit, lane]) << 32) | slot
-            masks[hit] = mask = mask & (mask - 1)
+        for i in range(waiting):
+            hit = unsigned(pending[i])
+            mask = masks[seat, hit]
+            lane = trailing_zeros(mask)
+            slot = hit_leaves[seat, hit] * LANES + lane
+            found_rows[unsigned(count + i)] = rows[unsigned(slot)]
+            found_squares[unsigned(count + i)] = squares[seat, hit, unsigned(lane)]
+            masks[seat, hit] = mask = mask & (mask - 1)
             pending[unsigned(left)] = hit
             left += mask != 0
-        count += hits
-        hits = left
+        count += waiting
+        waiting = left
     return count
 
 
-@inlined
-def _square(key: int) -> Any:
-    """A key is a float32 squared distance above a slot number, so keys sort by distance."""
-    return np.int32(key >> 32).view(np.float32)
-
-
-@inlined
-def _sort(keys: Any, buckets: Any, starts: Any, ordered: Any) -> None:
-    """Bucket sort from `keys` into `ordered`, which has a spare first entry below every key."""
-    count = len(keys)
-    least, most = keys[0], keys[0]
-    for i in range(count):
-        least, most = min(least, keys[i]), max(most, keys[i])
-    low = _square(least)
-    stretch = np.float32(1) / (_square(most) - low + np.float32(1e-36))
-    bucket_count = 2 * count
-    for i in range(count):
-        # Neighbours crowd towards the rim of the ball; the square spreads them out.
-        place = (_square(keys[i]) - low) * stretch
-        buckets[i] = np.int32(min(place * place, np.float32(0.999)) * np.float32(bucket_count))
-    for bucket in range(bucket_count):
-        starts[bucket] = 0
-    for i in range(count):
-        starts[unsigned(buckets[i])] += 1
-    total, fullest = 1, 0
-    for bucket in range(bucket_count):
-        size = starts[bucket]
-        starts[bucket] = total
-        total += size
-        fullest = max(fullest, size)
-    for i in range(count):
-        bucket = unsigned(buckets[i])
-        ordered[unsigned(starts[bucket])] = keys[i]
-        starts[bucket] += 1
-    if fullest > CROWDED_BUCKET:
-        ordered[1 : count + 1].sort()
-        return
-    # Insertion sort, with its usual first swap made free of branches.
-    last = ordered[1]
-    for i in range(2, count + 1):
-        key, j = min(last, ordered[unsigned(i)]), i - 1
-        last = max(last, ordered[unsigned(i)])
-        while key < ordered[unsigned(j - 1)]:
-            ordered[unsigned(j)] = ordered[unsigned(j - 1)]
-            j -= 1
-        ordered[unsigned(j)] = key
-    ordered[count] = last
-
-
-@inlined
-def _settle(
-    keys: Any, margin: float, limit: float, points: Any, rows: Any, query: Any, ranked: Any
+@helper
+def _rank(
+    found: Any, count: int, limit: float, slack: float, points: Any, query: Any, work: Any
 ) -> int:
-    """Turn sorted keys into an exact ranking of rows; return how much of it is certain."""
-    count = len(keys)
+    """Write the found rows to `ranked` in their true order, and return how many are certain."""
+    found_rows, found_squares = found
+    keys, ranked, exact_squares = work
+    farthest_bits = np.int32(1 << 24)  # a tiny number, so that the scale is finite
     for i in range(count):
-        ranked[i] = rows[unsigned(keys[i] & 0xFFFFFFFF)]
+        farthest_bits = max(farthest_bits, np.float32(found_squares[i]).view(np.int32))
+    farthest = float(np.int32(farthest_bits).view(np.float32))
+
+    # A key is a squared distance in whole steps, above the point's place in the list.
+    place_bits = 64 - leading_zeros(count)
+    scale = ((LARGEST_KEY >> place_bits) - 1) / farthest
+    for i in range(count):
+        keys[i] = np.int32(found_squares[i] * scale) << place_bits | i
+    store(keys, count, repeat(np.int32(LARGEST_KEY)))
+    _sort(keys, count)
+    for i in range(count):
+        ranked[i] = found_rows[unsigned(keys[i] & ((1 << place_bits) - 1))]
+
+    # Keys that are no further apart than this may be in the wrong order.
+    margin = (_margin(farthest, slack, len(query)) * scale + 2) * (1 << place_bits)
+    close = np.int32(min(margin, LARGEST_KEY))
     # A point at the rim might be behind one that was left outside.
-    following = limit
-    while count and following - _square(keys[count - 1]) <= margin:
+    following = limit * scale * (1 << place_bits)
+    while count and following - keys[count - 1] <= margin:
         count -= 1
-        following = _square(keys[count])
-    # Each run of close calls is put in order in float64.
-    stop = 1
-    while stop < count:
-        while stop < count and not _close(keys, stop, margin):
-            stop += 1
-        start = stop - 1
-        while stop < count and _close(keys, stop, margin):
-            stop += 1
-        if stop - start > 1:
-            _rank_exactly(points, query, ranked[start:stop])
+        following = keys[count]
+
+    stop = 0
+    for start in range(0, count, LANES):
+        mask = lanes_at_most(minus(load(keys, start + 1), load(keys, start)), close)
+        while mask and start + trailing_zeros(mask) + 1 < count:
+            first = start + trailing_zeros(mask)
+            mask &= mask - 1
+            if first >= stop:
+                stop = first + 2
+                while stop < count and keys[stop] - keys[stop - 1] <= close:
+                    stop += 1
+                _rank_exactly(points, query, ranked[first:stop], exact_squares)
     return count
 
 
-@inlined
-def _close(keys: Any, i: int, margin: float) -> bool:
-    return _square(keys[unsigned(i)]) - _square(keys[unsigned(i - 1)]) <= margin
-
-
-@njit
-def _rank_exactly(points: Any, query: Any, rows: Any) -> None:
-    """Order rows by their float64 distance, then by their number."""
-    heap = [(0.0, rows[0])][:0]  # empty, but of a type that numba knows
-    for row in rows:
+@helper
+def _rank_exactly(points: Any, query: Any, rows: Any, squares: Any) -> None:
+    """Order rows by their float64 distance and then by their number, with Shell's sort (1959)."""
+    for i in range(len(rows)):
         square = 0.0
         for axis in range(len(query)):
-            gap = points[row, axis] - query[axis]
+            gap = points[rows[i], axis] - query[axis]
             square += gap * gap
-        heapq.heappush(heap, (square, row))
-    for i in range(len(rows)):
-        rows[i] = heapq.heappop(heap)[1]
+        squares[i] = square
+    stride = len(rows)
+    while stride > 1:
+        stride = stride // 3 + 1
+        for i in range(stride, len(rows)):
+            square, row, j = squares[i], rows[i], i - stride
+            while j >= 0 and (square < squares[j] or (square == squares[j] and row < rows[j])):
+                squares[j + stride], rows[j + stride] = squares[j], rows[j]
+                j -= stride
+            squares[j + stride], rows[j + stride] = square, row
 
 
-@inlined
-def _deal(ranked: Any, members: Any, wanted: Any, out: Any) -> bool:
-    """Give each subset its first members in the ranking. False if one is left short."""
+@helper
+def _deal(ranked: Any, count: int, memberships: Any, wanted: Any, flags: Any, out: Any) -> bool:
+    """Give each subset its first members among `count` ranked rows. False if one is left short."""
     for subset in range(len(wanted)):
-        taken, needed = 0, wanted[subset]
-        for i in range(len(ranked)):
-            if taken == needed:
-                break
-            row = ranked[i]
-            out[subset, unsigned(taken)] = row
-            taken += members[subset, unsigned(row)]
-        if taken < needed:
-            return False
+        if subset % 32 == 0:
+            for i in range(count):
+                flags[i] = memberships[subset // 32, unsigned(ranked[i])]
+            store(flags, count, repeat(np.int32(0)))
+            store(flags, count + LANES, repeat(np.int32(0)))
+        start, mask = -2 * LANES, 0
+        for taken in range(wanted[subset]):
+            while mask == 0:
+                start += 2 * LANES
+                if start >= count:
+                    return False
+                mask = lanes_with_bit(load(flags, start), subset % 32)
+                mask |= lanes_with_bit(load(flags, start + LANES), subset % 32) << LANES
+            out[subset, taken] = ranked[unsigned(start + trailing_zeros(mask))]
+            mask &= mask - 1
     return True
 
 
 def _search(
-    leaves: Any,
-    outlines: Any,
-    points: Any,
-    rows: Any,
-    rough_queries: Any,
-    queries: Any,
-    slacks: Any,
-    query_order: Any,
-    members: Any,
-    wanted: Any,
-    first_rank: int,
-    out: Any,
+    layout: Any, asked: Any, memberships: Any, wanted: Any, first_rank: int, out: Any
 ) -> None:
     """Fill out[query, subset] with row numbers. `NeighbourIndex` prepares the arguments."""
-    n, d = points.shape
-    to_box, to_pilot = np.empty(len(leaves), np.float32), np.empty(len(leaves), np.float32)
-    near, masks = np.empty(len(leaves), np.int64), np.empty(len(leaves), np.int64)
-    pending = np.empty(len(leaves), np.int64)
-    squares = np.empty((len(leaves), LEAF_SIZE), np.float32)
-    keys, ordered = np.empty(n, np.int64), np.full(n + 1, -1, np.int64)
-    ranked, buckets, starts = np.empty(n, np.int32), np.empty(n, np.int32), np.empty(2 * n, "i4")
-    for q in query_order:
-        rough, query, answer = rough_queries[q], queries[q], out[q]
-        _measure_leaves(outlines, rough, to_box, to_pilot)
-        rank = first_rank
-        while True:
-            # The ball is a guess. The ranking inside it is exact, so a bad guess costs only time.
-            guess = _threshold(to_pilot, rank)
-            limit = np.float32(guess + 3 * _margin(min(guess, 1e30), slacks[q], d))
-            count = _gather(leaves, to_box, rough, limit, (near, masks, pending, squares), keys)
-            _sort(keys[:count], buckets, starts, ordered)
-            margin = np.float32(_margin(np.float64(_square(ordered[count])), slacks[q], d))
-            count = _settle(ordered[1 : count + 1], margin, limit, points, rows, query, ranked)
-            if _deal(ranked[:count], members, wanted, answer):
-                break
-            rank += rank // 2 + 1
+    points, rows, leaves, pilots, lows, highs = layout
+    queries, rough_queries, slacks, query_order = asked
+    (n, d), room = points.shape, len(pilots) * LANES + 1
+    near, pending = np.empty(room, np.int64), np.empty(room, np.int64)
+    seated, ranks = np.empty(SEATS, np.int64), np.empty(SEATS, np.int64)
+    centres, limits = np.empty((d, SEATS), np.float32), np.empty(SEATS, np.float32)
+    to_pilots = np.empty(room, np.int32)
+    hits = (
+        np.empty(SEATS, np.int64),
+        np.empty((SEATS, room), np.int64),
+        np.empty((SEATS, room), np.int64),
+        np.empty((SEATS, room, LANES), np.float32),
+    )
+    found = np.empty(n, np.int32), np.empty(n, np.float32)
+    keys, ranked = np.empty(n + 2 * LANES, np.int32), np.empty(n, np.int32)
+    work = keys, ranked, np.empty(n, np.float64)
+
+    # A query keeps its seat until it is answered. A rank of 0 marks a free seat.
+    for seat in range(SEATS):
+        ranks[seat] = 0
+    called = answered = 0
+    while answered < len(queries):
+        for seat in range(SEATS):
+            if ranks[seat] == 0 and called < len(queries):
+                seated[seat], ranks[seat] = query_order[called], first_rank
+                called += 1
+            limits[seat] = -1
+            if ranks[seat]:
+                for axis in range(d):
+                    centres[axis, seat] = rough_queries[seated[seat], axis]
+                # The ranking inside the ball is exact, so a bad guess costs only time.
+                guess = _guess_ball(pilots, centres, seat, ranks[seat], to_pilots)
+                limits[seat] = guess + 3 * _margin(min(guess, 1e30), slacks[seated[seat]], d)
+        near_count = _list_near_leaves(lows, highs, centres, limits, near)
+        _measure(leaves, near[:near_count], centres, limits, hits)
+        for seat in range(SEATS):
+            if ranks[seat]:
+                q = seated[seat]
+                count = _list_points(hits, seat, rows, pending, found)
+                count = _rank(
+                    found, count, float(limits[seat]), slacks[q], points, queries[q], work
+                )
+                if _deal(ranked, count, memberships, wanted, keys, out[q]):
+                    ranks[seat] = 0
+                    answered += 1
+                else:
+                    ranks[seat] += ranks[seat] // 2 + 1
 
 
 @cache
 def compiled_search() -> Callable[..., None]:
     """`_search` in machine code."""
+    layout = "Tuple((f8[:,::1], i4[::1], f4[:,:,::1], f4[:,:,::1], f4[:,:,::1], f4[:,:,::1]))"
+    asked = "Tuple((f8[:,::1], f4[:,::1], f8[::1], intp[::1]))"
     return compile_cached(
-        _search,
-        "void(f4[:,:,::1], f4[:,:,::1], f8[:,::1], i4[::1], f4[:,::1], f8[:,::1], f8[::1],"
-        " intp[::1], b1[:,::1], intp[::1], intp, i4[:,:,::1])",
+        _search, f"void({layout}, {asked}, i4[:,::1], intp[::1], intp, i4[:,:,::1])"
     )

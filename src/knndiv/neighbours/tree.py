@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knndiv._jit import compile_cached
-from knndiv.neighbours.kernel import LEAF_SIZE, inlined
+from knndiv.neighbours.kernel import helper
+from knndiv.neighbours.layout import LANES
 
 
 def tree_order(points: NDArray[np.float32]) -> NDArray[np.intp]:
-    """An order of the rows in which each run of LEAF_SIZE is a leaf."""
-    return _compiled_order()(points, LEAF_SIZE)
+    """An order of the rows in which each run of LANES is a leaf."""
+    return _compiled_order()(points, LANES)
 
 
-@inlined
+@helper
 def _widest_axis(points: Any, rows: Any) -> int:
     """The axis of greatest variance, judged from a few of the rows."""
     sample = rows[:: max(1, len(rows) // 32)]
@@ -33,7 +34,7 @@ def _widest_axis(points: Any, rows: Any) -> int:
     return widest
 
 
-@inlined
+@helper
 def _partition(values: Any, rows: Any, middle: int) -> None:
     """Quickselect (Hoare, 1961): move the `middle` least values, and their rows, to the front."""
     start, stop = 0, len(values)

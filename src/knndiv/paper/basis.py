@@ -1,14 +1,17 @@
 """The limits of k-NN error rates, as a basis for functions of the posterior η."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import expit
+
+from knndiv.functionals import Functional
 
 FIT_POINTS = 1001
+# A g with no bound, such as KL's, is fitted this far inside (0, 1): for density ratios up to 99.
+EDGE = 0.01
 
 
 def limit_error(eta: ArrayLike, k: int) -> NDArray[np.float64]:
@@ -34,6 +37,8 @@ def open_posterior(log_ratio: NDArray[np.float64]) -> NDArray[np.float64]:
     >>> open_posterior(np.array([0.0, 1000])) < 1
     array([ True,  True])
     """
+    from scipy.special import expit  # slow to import, and the pipeline's rules do without
+
     return np.clip(expit(log_ratio), np.finfo(float).tiny, 1 - np.finfo(float).epsneg)
 
 
@@ -47,8 +52,46 @@ class BasisFit:
     largest_miss: float = float("nan")
 
     def __call__(self, rates: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The estimate of E[g(η)] from error rates whose last axis runs over k."""
-        return self.intercept + (rates * self.alpha).sum(axis=-1)
+        """The estimate of E[g(η)] from rates along the last axis. Any further ones are unused."""
+        return self.intercept + (rates[..., : len(self.alpha)] * self.alpha).sum(axis=-1)
+
+
+def fit_functional(
+    functional: Functional, ks: Sequence[int], rho: float, prior: float = 0.5
+) -> BasisFit:
+    """The linear map from limiting error rates to a functional's E[g(η)].
+
+    It takes the rate of each k. If g is not symmetric, or the chance `prior` that a point is from
+    f1 is not ½, it takes the rates `with_class_gaps`.
+    """
+    edge, eta = fit_edge(functional), np.linspace(0.01, 0.49, 25)
+    if prior == 0.5 and np.allclose(functional.g(eta), functional.g(1 - eta)):
+        return fit_basis(functional.g, ks, rho, edge)
+
+    def g_under_prior(p: NDArray[np.float64]) -> NDArray[np.float64]:
+        # The classifiers see the posterior p of m = (1 − prior)·f0 + prior·f1. These are f0/m and
+        # f1/m, and a mean of g(η) over (f0 + f1)/2 is the mean over m of g(η)·(f0 + f1)/(2m).
+        f0, f1 = (1 - p) / (1 - prior), p / prior
+        return functional.g(f1 / (f0 + f1)) * (f0 + f1) / 2
+
+    fit = fit_class_basis(g_under_prior, ks, rho, edge)
+    # The first function of that basis is p, whose mean is known to be the prior.
+    return replace(fit, intercept=fit.intercept + fit.alpha[0] * prior, alpha=fit.alpha[1:])
+
+
+def with_class_gaps(
+    wrong0: NDArray[np.float64], wrong1: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """The means of r_k and then of s_k (see `class_basis`), along the last axis.
+
+    The arguments are the shares of all points that are of f0 and get a wrong vote, and those of f1.
+    """
+    return np.concatenate([wrong1 + wrong0, wrong1 - wrong0], axis=-1)
+
+
+def fit_edge(functional: Functional) -> float:
+    """How far inside (0, 1) a basis is fitted to this functional's g."""
+    return 0.0 if functional.has_bounded_mean else EDGE
 
 
 def fit_basis(

@@ -84,8 +84,8 @@ def error_rates(
     for block in query_blocks(len(test), len(members) * max(ks)):
         neighbours = index.nearest_in_subsets(test[block], members, max(ks))
         # With the queries last, each step below works on long rows.
-        wrong = train_labels.take(neighbours).transpose(2, 1, 0) != test_labels[block]
-        wrong_votes = wrong.astype(np.int16, order="C")
+        votes = np.ascontiguousarray(train_labels.take(neighbours).transpose(2, 1, 0))
+        wrong_votes = (votes != test_labels[block]).astype(np.int16)
         for rank in range(1, len(wrong_votes)):
             wrong_votes[rank] += wrong_votes[rank - 1]
         majority = (voters // 2 + 1).astype(np.int16)[..., None]

@@ -10,11 +10,9 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from knndiv.functionals import PosteriorFunction
-from knndiv.paper import _whitening
 from knndiv.paper._whitening import regular_axes, whiten_together
 from knndiv.paper.basis import open_posterior
 
-SINGULAR = _whitening.SINGULAR  # a released name
 SOBOL_POINTS = 2**12
 
 

@@ -24,8 +24,10 @@ from knndiv._classifier.learners.votes import fit_votes
 from knndiv._classifier.logistic import fit_logistic, log_loss
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.ica import fit_gaussianising
-from knndiv.experiments._released.families import FAMILIES
+from knndiv.experiments.loading import load
+from workflow.evidence.accuracy.catalogue import PROBLEMS
 
+FAMILIES = {name: load(entry["python"])() for name, entry in PROBLEMS.items()}
 TRAINING_ROWS = 3600
 
 

@@ -62,5 +62,3 @@ METHODS = {
         Method("kde", rivals.kde_means, limits.check_kde),
     )
 }
-# Names that `knndiv.classic` had.
-paper_estimates, plugin_estimates = METHODS["paper"].estimates, METHODS["plugin"].estimates

@@ -1,7 +1,7 @@
 """The ensemble's error rates on two samples, and the functionals that follow from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -9,12 +9,11 @@ import numpy as np
 
 from knndiv._messages import Remark
 from knndiv.functionals import Functional
-from knndiv.paper._edge import fit_edge
 from knndiv.paper._methods import samples
 from knndiv.paper._methods.dimension import intrinsic_dimension
 from knndiv.paper._methods.mean import Mean, floor_warnings, thinning_warnings
 from knndiv.paper._methods.resampling import error_of_parts, on_parts
-from knndiv.paper.basis import BasisFit, fit_basis, fit_class_basis
+from knndiv.paper.basis import fit_functional, with_class_gaps
 from knndiv.paper.error_rates import draw_subsamples, error_rates, subsample_sizes
 from knndiv.paper.weights import combine, relaxed_weights
 
@@ -113,8 +112,7 @@ def ensemble_rates(split: Split, ks: Sequence[int], weights: np.ndarray) -> np.n
             split.train, split.train_labels, *test, split.subsamples, ks
         )
 
-    errors0, errors1 = errors_in_class(False), errors_in_class(True)
-    return combine(np.hstack([errors1 + errors0, errors1 - errors0]), weights)
+    return combine(with_class_gaps(errors_in_class(False), errors_in_class(True)), weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,26 +132,15 @@ class FittedEnsemble:
 
     def value(self, functional: Functional) -> float:
         """E[g(η)] alone, which spares the work of its standard error."""
-        return float(self._basis_fit(functional)(self.rates))
+        return float(fit_functional(functional, self.ks, self.rho)(self.rates))
 
     def mean(self, functional: Functional) -> Mean:
         """E[g(η)], with its standard error and warnings."""
-        fit = self._basis_fit(functional)
+        fit = fit_functional(functional, self.ks, self.rho)
         error = error_of_parts(fit(self._rates_of_parts))
         is_documented = self.ks == KS and self.rho == RIDGE
         warnings = self.warnings + floor_warnings(functional, fit, is_documented=is_documented)
         return Mean(float(fit(self.rates)), float(error), warnings)
-
-    def _basis_fit(self, functional: Functional) -> BasisFit:
-        """The linear map from `rates` to E[g(η)]."""
-        settings = functional.g, self.ks, self.rho, fit_edge(functional)
-        if _is_symmetric(functional):
-            # The paper's basis, which has no use for the s_k.
-            fit = fit_basis(*settings)
-            return replace(fit, alpha=np.concatenate([fit.alpha, np.zeros(len(self.ks))]))
-        # The first function of the class basis is η, whose mean is known to be ½.
-        fit = fit_class_basis(*settings)
-        return replace(fit, intercept=fit.intercept + fit.alpha[0] / 2, alpha=fit.alpha[1:])
 
     @cached_property
     def _rates_of_parts(self) -> np.ndarray:
@@ -167,8 +154,3 @@ class FittedEnsemble:
             return ensemble_rates(draw_split(x0, x1, self.fractions, rng), self.ks, self.weights)
 
         return on_parts(rates, self.x0, self.x1, rng)
-
-
-def _is_symmetric(functional: Functional) -> bool:
-    eta = np.linspace(0.01, 0.49, 25)
-    return np.allclose(functional.g(eta), functional.g(1 - eta))

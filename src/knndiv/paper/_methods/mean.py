@@ -6,8 +6,7 @@ import numpy as np
 
 from knndiv._messages import Remark
 from knndiv.functionals import NAMED, Functional
-from knndiv.paper._edge import fit_edge
-from knndiv.paper.basis import BasisFit
+from knndiv.paper.basis import BasisFit, fit_edge
 
 BIAS_WARNING = Remark("method_bias")
 

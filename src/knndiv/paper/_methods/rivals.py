@@ -12,7 +12,6 @@ from knndiv import functionals
 from knndiv._messages import Remark
 from knndiv.functionals import Functional
 from knndiv.paper import ensemble_plugin
-from knndiv.paper._edge import fit_edge
 from knndiv.paper._kde import kde_plugin
 from knndiv.paper._methods import samples
 from knndiv.paper._methods.limits import require_density
@@ -23,6 +22,7 @@ from knndiv.paper._methods.mean import (
     thinning_warnings,
 )
 from knndiv.paper._methods.resampling import Statistic, jackknife_error, split_error
+from knndiv.paper.basis import fit_edge
 from knndiv.paper.bernstein import count_shares, fit_bernstein
 from knndiv.paper.gaussian import GaussianPair, fit_gaussians
 from knndiv.paper.mst import mst_divergence, total_variation_bounds

@@ -1,1 +1,0 @@
-"""The one path of every study: plan, run, store and score the trials."""

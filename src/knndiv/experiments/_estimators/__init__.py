@@ -1,1 +1,0 @@
-"""The estimators: the paper's, its rivals, the library's default, and its peers."""

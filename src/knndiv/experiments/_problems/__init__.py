@@ -1,1 +1,0 @@
-"""The problems: each draws data and knows its truths."""

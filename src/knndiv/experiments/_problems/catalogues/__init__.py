@@ -1,1 +1,0 @@
-"""The longer parts of catalogue.py, which are plain data too."""

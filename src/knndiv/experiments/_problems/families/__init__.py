@@ -1,1 +1,0 @@
-"""The synthetic pairs of distributions of the accuracy study, a function each."""

@@ -1,1 +1,0 @@
-"""Tables of many samples, for the study of `compare_many`."""

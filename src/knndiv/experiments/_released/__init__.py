@@ -1,1 +1,0 @@
-"""Thin wrappers for released names that the pipeline no longer uses. See `knndiv._moved`."""

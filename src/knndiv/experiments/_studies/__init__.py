@@ -1,1 +1,0 @@
-"""What each study makes of its scored trials: tables and figures."""

@@ -1,1 +1,0 @@
-"""The study of the default estimator against its peers."""

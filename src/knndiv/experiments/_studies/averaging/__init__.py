@@ -1,1 +1,0 @@
-"""The study of exact averaging over subsamples."""

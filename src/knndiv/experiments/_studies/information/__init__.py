@@ -1,1 +1,0 @@
-"""The study of mutual information and the Bayes error."""

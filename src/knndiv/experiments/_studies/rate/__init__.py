@@ -1,1 +1,0 @@
-"""The study of the 1/N rate."""

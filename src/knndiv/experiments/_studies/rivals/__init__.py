@@ -1,1 +1,0 @@
-"""The study of the paper's estimators against the rivals that it names."""

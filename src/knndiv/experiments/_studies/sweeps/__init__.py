@@ -1,1 +1,0 @@
-"""Sweeps: one config key is varied, and the rest stay as they are."""

@@ -1,1 +1,0 @@
-"""The study of the best λ at each N."""

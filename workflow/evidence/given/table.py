@@ -1,0 +1,25 @@
+"""The table of the study `given`."""
+
+from typing import Any
+
+import pandas as pd
+
+from knndiv.experiments.job import run_rule
+from knndiv.experiments.scoring import stored
+from knndiv.experiments.scoring.stored import with_titles
+from knndiv.experiments.scoring.tables import write_table
+
+
+def table(files: Any) -> pd.DataFrame:
+    """A line for each problem and contender: how often it rejects, and how close its H² is."""
+    cells = pd.concat(with_titles(run, summary) for run, summary in stored.summaries(files))
+    cells = cells.rename(columns={"title": "population", "group": "change"})
+    columns = [
+        *("change", "population", "estimator", "trials", "rejection_rate"),
+        *("truth", "bias", "mse", "coverage"),
+    ]
+    return cells.reindex(columns=columns)
+
+
+if __name__ == "__main__":
+    run_rule(lambda job: write_table(job.output[0], table(job.input), digits=4))

@@ -1,0 +1,25 @@
+or_stop(PLAN.scenario_study, "readings", needs=["exact_weights"])
+
+
+rule claims_results:
+    """Each of the paper's claims under each reading."""
+    input:
+        unpack(results_of("readings")),
+        code=code("workflow.studies.claims"),
+    output:
+        table=reported("results/claims.csv", "Claims", "claims.rst"),
+        figures=figure_outputs(["claims", "readings"], "Claims", "claims.rst"),
+    log:
+        "logs/claims_results.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "claims.py"
+
+
+rule claims:
+    input:
+        rules.claims_results.output,
+        pages("claims"),
+    localrule: True

@@ -1,0 +1,2 @@
+# Target: sweeps. There are none until your config adds one, as docs/benchmark.md shows.
+sweeps: {}
