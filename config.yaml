@@ -17,6 +17,7 @@ scenario: paper
 
 # Pairs of distributions in d dimensions.
 # gaussian: mean mu in every coordinate, covariance beta^|i - j|.
+# bounded: the same mean and covariance, with a compact support.
 # beta: independent Beta(a, b) coordinates.
 # docs/benchmark.md shows how to use scipy.stats or a file of your own, and unequal priors.
 scenarios:

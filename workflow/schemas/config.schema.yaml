@@ -189,7 +189,7 @@ properties:
       required: [d, f0, f1]
       properties:
         family:
-          enum: [gaussian, beta]
+          enum: [gaussian, bounded, beta]
         d: *dimension
         columns: *dimension
         prior:
@@ -206,7 +206,7 @@ properties:
               files: *files
             additionalProperties: { verbatim: true }
           else:
-            description: a mapping with mu and beta for a gaussian, or a and b for a beta; or with scipy or python
+            description: a mapping with mu and beta for a gaussian or a bounded, or a and b for a beta; or with scipy or python
             type: object
             additionalProperties: false
             properties:

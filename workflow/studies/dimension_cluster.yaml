@@ -10,6 +10,18 @@ dimension:
   gaussian_8: *further
   gaussian_12: *further
   gaussian_16: *further
+  round_2: *further
+  round_4: *further
+  round_6: *further
+  round_8: *further
+  round_12: *further
+  round_16: *further
+  bounded_2: *further
+  bounded_4: *further
+  bounded_6: *further
+  bounded_8: *further
+  bounded_12: *further
+  bounded_16: *further
   beta_2: *further
   beta_4: *further
   beta_6: *further

@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
+# Both shapes of the Beta distribution of a `Bounded` step, and its standard deviation.
+STEP_SHAPE = 10
+STEP_SD = 0.5 / (2 * STEP_SHAPE + 1) ** 0.5
 
 
 class Distribution(Protocol):
-    """A side of a scenario. The shipped families also have quantiles and a closed form for H²."""
+    """A side of a scenario. `Gaussian` and `Beta` also have quantiles, and H² in closed form."""
 
     @property
     def d(self) -> int: ...
@@ -34,20 +37,13 @@ class Gaussian:
         return self.beta ** np.abs(axes[:, None] - axes)
 
     def sample(self, n: int, rng: np.random.Generator) -> Points:
-        return self._from_normal(rng.standard_normal((n, self.d)))
+        return _series(rng.standard_normal((n, self.d)), self.mu, self.beta)
 
     def from_uniform(self, u: Points) -> Points:
         """Carry uniform points of the unit cube to this distribution."""
         from scipy.special import ndtri
 
-        return self._from_normal(ndtri(u))
-
-    def _from_normal(self, z: Points) -> Points:
-        # The recursion rounds alike on every processor; a matrix product would not.
-        x = z.T.copy()
-        for axis in range(1, self.d):
-            x[axis] = self.beta * x[axis - 1] + np.sqrt(1 - self.beta**2) * x[axis]
-        return np.ascontiguousarray(x.T) + self.mu
+        return _series(ndtri(u), self.mu, self.beta)
 
     def log_density(self, x: Points) -> NDArray[np.float64]:
         x = x - self.mu
@@ -63,6 +59,40 @@ class Gaussian:
         log_det = np.linalg.slogdet([self.covariance, other.covariance, pooled]).logabsdet
         mahalanobis = shift @ np.linalg.solve(pooled, shift)
         return float(np.exp((log_det[0] + log_det[1]) / 4 - log_det[2] / 2 - mahalanobis / 8))
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """The mean and covariance of `Gaussian`, with a compact support and a smooth edge.
+
+    The steps of its series are standardised Beta(10, 10) draws. Its density has eight continuous
+    derivatives, as the paper's theorem needs up to d = 16.
+    """
+
+    d: int
+    mu: float
+    beta: float
+
+    def sample(self, n: int, rng: np.random.Generator) -> Points:
+        steps = (rng.beta(STEP_SHAPE, STEP_SHAPE, (n, self.d)) - 0.5) / STEP_SD
+        return _series(steps, self.mu, self.beta)
+
+    def log_density(self, x: Points) -> NDArray[np.float64]:
+        from scipy.stats import beta
+
+        x, step_size = x - self.mu, np.sqrt(1 - self.beta**2)
+        steps = np.column_stack([x[:, 0], (x[:, 1:] - self.beta * x[:, :-1]) / step_size])
+        log_stretch = self.d * np.log(STEP_SD) - (self.d - 1) * np.log(step_size)
+        return beta.logpdf(0.5 + STEP_SD * steps, STEP_SHAPE, STEP_SHAPE).sum(axis=1) + log_stretch
+
+
+def _series(steps: Points, mu: float, beta: float) -> Points:
+    """From independent steps of unit variance to an AR(1) series in each row."""
+    # The recursion rounds alike on every processor; a matrix product would not.
+    x = steps.T.copy()
+    for axis in range(1, len(x)):
+        x[axis] = beta * x[axis - 1] + np.sqrt(1 - beta**2) * x[axis]
+    return np.ascontiguousarray(x.T) + mu
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from knndiv.experiments.runs import RIVALS, Run
 from knndiv.experiments.schedule import automatic_batch_size, column_count
 from knndiv.paper.settings import assumed_d
 
-FAMILY_PARAMETERS = {"gaussian": ["beta", "mu"], "beta": ["a", "b"]}
+FAMILY_PARAMETERS = {"gaussian": ["beta", "mu"], "bounded": ["beta", "mu"], "beta": ["a", "b"]}
 MOST_JOBS = 100_000
 MOST_COORDINATES = 10**9
 

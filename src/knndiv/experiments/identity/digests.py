@@ -24,6 +24,7 @@ REWRITTEN: dict[str, tuple[str, str]] = {
     f"{RUNNING}.trial.draw_trial": ("d2c1e3e70c3a4f9b", "ad4de4d2552e5dc6"),
     "knndiv.experiments.batch.papers_trials": ("344c431c2dd4ad1b", "d2ed638e82b7cd5b"),
     f"{RUNNING}.problems.build_problem": ("cb1a8c707538118b", "745943000e915d6f"),
+    "knndiv.paper.scenarios.Gaussian": ("b8c39044f5c110b8", "8288909b726b4eba"),
     STAGE_ROOTS["rates"]: ("1af3feac2ec4cad4", "6be4307ed305ee3e"),
     STAGE_ROOTS["averaged"]: ("043b0e6517ebaa62", "8c3592f5024132e4"),
     STAGE_ROOTS["whitened"]: ("5ec70abf0a8b8dfd", "810583484399b192"),

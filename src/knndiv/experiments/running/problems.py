@@ -9,7 +9,7 @@ import numpy as np
 from knndiv.experiments.loading import load
 from knndiv.experiments.protocols import Distribution, Problem, Truth
 from knndiv.paper import experiment, scenarios
-from knndiv.paper.scenarios import Beta, Gaussian, Scenario
+from knndiv.paper.scenarios import Beta, Bounded, Gaussian, Scenario
 
 
 def build_problem(definition: Mapping[str, Any], protocol: str | None) -> Problem:
@@ -32,6 +32,8 @@ def build_side(definition: Mapping[str, Any], side: Mapping[str, Any]) -> scenar
         return from_file(definition["d"], **side)
     if definition["family"] == "beta":
         return Beta(definition["d"], **side)
+    if definition["family"] == "bounded":
+        return Bounded(definition["d"], **side)
     return Gaussian(definition["d"], **side)
 
 
