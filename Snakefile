@@ -76,6 +76,7 @@ rule summary:
     output:
         estimates="results/{run}estimates.csv",
         summary=reported("results/{run}summary.csv", "Summary tables", SUMMARY_CAPTION),
+        head_to_head="results/{run}head_to_head.csv",
         truths="results/{run}truths.csv",
         failures="results/{run}failures.csv",
         timings="results/{run}timings.csv",

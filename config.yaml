@@ -75,5 +75,6 @@ bias_constraint: two_sided
 judged_plugin: plugin
 
 # Estimators beyond the paper's figures: any of exact_weights, whole_member, exact_averaging,
-# whitened, rivals and auto. The last four add trials of their own. Yours go under `estimators`.
+# whitened, leave_one_out, leave_one_out_steps, rivals and auto. All but the first two add trials of
+# their own. Yours go under `estimators`.
 extra_estimators: []

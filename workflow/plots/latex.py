@@ -8,12 +8,12 @@ import pandas as pd
 
 from knndiv._text import tidy
 from knndiv.experiments.runs import Run
-from knndiv.paper.settings import prior_of
-from workflow.plots.captions import lacks_trials, trial_counts
+from workflow.plots.captions import contest_terms, missing_trials, scenario_words, trial_counts
 from workflow.plots.names import drawn_quantities
-from workflow.plots.style import look, names_of
+from workflow.plots.style import TWO_COLUMNS, label_of, names_of
 
-MOST_SIZES = 6  # as many as fit across a page
+# As many as fit across a page, and across one of its two columns.
+MOST_SIZES, MOST_SIZES_IN_A_COLUMN = 6, 2
 SCALE = 1000
 # LaTeX names these as Unicode does, but for "lamda". The other Greek letters look like Latin ones.
 GREEK = {
@@ -41,16 +41,15 @@ def escape(text: str) -> str:
     return tidy(text).translate(ESCAPES)
 
 
-def summary_table(run: Run, summary: pd.DataFrame) -> str:
-    """A `table*` of each estimator's MSE at some of the sizes. It needs the package booktabs."""
+def summary_table(run: Run, summary: pd.DataFrame, width: float | None = None) -> str:
+    """Each estimator's MSE at some of the sizes, as wide as the figures. It needs booktabs."""
+    is_narrow = width is not None and width < TWO_COLUMNS
+    environment, most = ("table", MOST_SIZES_IN_A_COLUMN) if is_narrow else ("table*", MOST_SIZES)
     every_size = np.sort(summary["n"].unique())
-    sizes = every_size[
-        np.unique(np.linspace(0, len(every_size) - 1, MOST_SIZES).round().astype(int))
-    ]
-    summary = summary[summary["n"].isin(sizes)]
+    sizes = every_size[np.unique(np.linspace(0, len(every_size) - 1, most).round().astype(int))]
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        r"\begin{table*}",
+        rf"\begin{{{environment}}}",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\caption{{{_caption(run, summary)}}}",
         rf"\label{{tab:mse-{run.settings['scenario'].replace('_', '-')}}}",
@@ -60,46 +59,54 @@ def summary_table(run: Run, summary: pd.DataFrame) -> str:
         _row("$N$", [str(n) for n in sizes]),
     ]
     for quantity in drawn_quantities(run.settings):
-        lines += _section(run, summary, quantity, len(sizes))
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table*}", ""])
+        lines += _section(run, summary[summary["n"].isin(sizes)], quantity, len(sizes))
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", rf"\end{{{environment}}}", ""])
 
 
 def _caption(run: Run, summary: pd.DataFrame) -> str:
-    trials = trial_counts(summary)
-    settings = run.settings
-    prior = f", prior {prior_of(settings):g}" if prior_of(settings) != 0.5 else ""
+    name, trials = run.settings["scenario"], trial_counts(summary)
     text = (
-        rf"Mean squared error $\times {SCALE}$ in the scenario ``{escape(settings['scenario'])}''"
-        f" ($d = {settings['definition']['d']}${prior}), from {trials} trials at each $N$."
+        rf"Mean squared error $\times {SCALE}$ in the scenario ``{escape(name)}''"
+        f" ({escape(scenario_words(run.settings))}), from {trials} trials at each $N$."
         " The Monte Carlo standard error is in brackets, and the least error is in bold."
     )
-    if lacks_trials(summary).any():
-        text += r" $^\dagger$Some trials gave no estimate, and are left out."
+    if terms := contest_terms([(run, summary)]):
+        text += f" {escape(terms)}"
+    if missing_trials(summary).any():
+        text += r" $^{\dagger k}$: $k$ trials gave no estimate, so the cell is never bold."
     return text
 
 
 def _section(run: Run, summary: pd.DataFrame, quantity: str, size_count: int) -> list[str]:
-    rows = summary[summary["quantity"] == quantity]
+    rows = summary.assign(missing=missing_trials(summary))[summary["quantity"] == quantity]
     heading = f"Estimates of {escape(names_of(quantity)[0])} (truth {rows['truth'].iloc[0]:.4f})"
     lines = [r"\midrule", rf"\multicolumn{{{size_count + 1}}}{{l}}{{\emph{{{heading}}}}} \\"]
-    rows = rows.assign(
-        is_least=rows["mse"] == rows.groupby("n")["mse"].transform("min"),
-        is_short=lacks_trials(summary),
-    )
-    own = run.settings.get("estimators", {})
+    # An estimator could win by failing on its bad trials.
+    whole = rows["mse"].where(rows["missing"] == 0)
+    rows = rows.assign(is_least=whole == whole.groupby(rows["n"]).transform("min"))
     for name, line in rows.groupby("estimator", sort=False):
-        label = own[name].get("label", name) if name in own else look(name)["label"]
-        lines.append(_row(escape(label), [_cell(row) for _, row in line.iterrows()]))
+        lines.append(_row(_label(name, run), [_cell(row) for _, row in line.iterrows()]))
     return lines
 
 
+def _label(estimator: str, run: Run) -> str:
+    label = label_of(estimator, run.settings)
+    if not run.settings.get("estimators", {}).get(estimator, {}).get("math"):
+        return escape(label)
+    # Every second part lies between dollar signs.
+    parts = label.split("$")
+    return "".join(
+        f"${part}$" if i % 2 else part.translate(ESCAPES) for i, part in enumerate(parts)
+    )
+
+
 def _cell(row: pd.Series) -> str:
-    if not math.isfinite(row["mse"]):
-        return "--"
-    text = with_error(SCALE * row["mse"], SCALE * row["mse_mcse"])
+    text = "--"
+    if math.isfinite(row["mse"]):
+        text = with_error(SCALE * row["mse"], SCALE * row["mse_mcse"])
     if row["is_least"]:
         text = rf"\textbf{{{text}}}"
-    return text + r"$^\dagger$" if row["is_short"] else text
+    return text + rf"$^{{\dagger {row['missing']}}}$" if row["missing"] else text
 
 
 def with_error(value: float, error: float) -> str:

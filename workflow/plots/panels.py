@@ -33,6 +33,7 @@ def estimates_panel(
     for estimator, line in rows.groupby("estimator", sort=False):
         style = look(estimator, own)
         axes.errorbar(line["n"], line["mean"], 2 * line["mean_mcse"], elinewidth=0.7, **style)
+        ring_failures(axes, line["n"], line["mean"], line)
         style.update(label=None, ms=3)
         strip.plot(line["n"], line["sd"], **style)
     axes.axhline(rows["truth"].iloc[0], color="0.45", ls="--", lw=1, label="Truth", zorder=1)
@@ -78,6 +79,14 @@ def mse_line(axes: Axes, x: ArrayLike, rows: pd.DataFrame, style: Mapping[str, A
     # A bar that reaches zero has no end on a log axis; it is cut a decade down.
     below = np.minimum(above, 0.9 * rows["mse"])
     axes.errorbar(x, rows["mse"], [below, above], elinewidth=0.7, **style)
+    ring_failures(axes, x, rows["mse"], rows)
+
+
+def ring_failures(axes: Axes, x: ArrayLike, y: ArrayLike, rows: pd.DataFrame) -> None:
+    """Mark the points that leave out failed trials, which may flatter them."""
+    if "failed" in rows and rows["failed"].any():
+        x, y = (np.asarray(each)[rows["failed"] > 0] for each in (x, y))
+        axes.plot(x, y, "o", ms=11, mfc="none", mec="#C00000", label="Some trials failed", zorder=4)
 
 
 def mse_ticks(axes: Axes) -> None:

@@ -1,6 +1,6 @@
 """The paper's figures, two for each quantity, and the panel that combines them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from string import ascii_lowercase
 
@@ -13,11 +13,24 @@ from knndiv._text import percent
 from knndiv.experiments.runs import Counts, Run
 from knndiv.experiments.scoring.estimates import load_trials
 from knndiv.experiments.scoring.notes import short_subsamples
-from knndiv.paper.settings import prior_of
-from workflow.plots.captions import lacks_trials, trial_counts
+from knndiv.paper.settings import PLUGINS
+from workflow.plots.captions import (
+    chosen,
+    contest_terms,
+    missing_trials,
+    scenario_words,
+    trial_counts,
+)
 from workflow.plots.names import PANELS, drawn_quantities, figure_name
 from workflow.plots.panels import MSE_BARS, estimates_panel, mse_panel
-from workflow.plots.style import finish, names_of, own_looks
+from workflow.plots.style import (
+    CAPTION_HEIGHT,
+    LEGEND_HEIGHT,
+    TWO_COLUMNS,
+    finish,
+    names_of,
+    own_looks,
+)
 
 COLUMNS = ["estimator", "n", "signed_mean", "signed_mean_mcse", "negative_share"]
 
@@ -29,7 +42,7 @@ def plugin_signs(run: Run, counts: Counts) -> pd.DataFrame:
     rows = []
     for n in counts:
         signed = load_trials(run, run.designs[0], n, counts)["signed_plugin"]
-        for name, values in zip(["plugin", "plugin_reversed"], signed.T, strict=True):
+        for name, values in zip(PLUGINS, signed.T, strict=True):
             finite = pd.Series(values[np.isfinite(values)])
             rows.append((name, n, finite.mean(), finite.sem(), (finite < 0).mean()))
     return pd.DataFrame(rows, columns=COLUMNS).sort_values("estimator", kind="stable")
@@ -42,9 +55,8 @@ SPREADS = {
     ),
     "mse": f"{MSE_BARS}, often smaller than the marker.",
 }
-# In inches. A narrower figure than TWO_COLUMNS puts its panels one below the other.
-SINGLE_WIDTH, COMBINED_WIDTH, TWO_COLUMNS = 4.4, 7.2, 5.5
-LEGEND_HEIGHT, CAPTION_HEIGHT = 0.7, 0.8
+# In inches.
+SINGLE_WIDTH, COMBINED_WIDTH = 4.4, 7.2
 
 
 def paper_figures(
@@ -53,10 +65,12 @@ def paper_figures(
     signs: pd.DataFrame | None = None,
     width: float | None = None,
     caption: bool = True,
+    estimators: Sequence[str] | None = None,
 ) -> Iterator[tuple[str, Figure]]:
-    """Each figure with its name. `signs` is from `plugin_signs`, and `width` is in inches."""
+    """Each figure with its name. `signs` is from `plugin_signs`; the rest is the key `figure`."""
     panels = list(product(drawn_quantities(run.settings), PANELS))
-    about = describe(run, summary)
+    about, terms = describe(run, summary), contest_terms([(run, summary)])
+    summary = chosen(summary, estimators)
     plugin = _plugin_sentence(summary, signs)
     margins = LEGEND_HEIGHT + (CAPTION_HEIGHT if caption else 0)
 
@@ -66,7 +80,7 @@ def paper_figures(
         _draw(single.subplots(), run, summary, quantity, panel, letter="")
         sentences = [SPREADS[panel], plugin if quantity == "hellinger2" else "", about]
         text = " ".join(filter(None, sentences)) if caption else ""
-        yield figure_name(quantity, panel), finish(single, text, legend_columns=3 if width else 2)
+        yield figure_name(quantity, panel), finish(single, text, 3 if width else 2, terms)
 
     combined_width = width or COMBINED_WIDTH
     columns = 2 if combined_width >= TWO_COLUMNS else 1
@@ -79,20 +93,18 @@ def paper_figures(
     for number, (axes, (quantity, panel)) in enumerate(zip(places, panels, strict=True)):
         _draw(axes, run, summary, quantity, panel, letter=f"({ascii_lowercase[number % 26]}) ")
     text = " ".join(filter(None, [*SPREADS.values(), plugin, about])) if caption else ""
-    yield "paper_figure", finish(combined, text, legend_columns=4)
+    yield "paper_figure", finish(combined, text, 4, terms)
 
 
 def describe(run: Run, summary: pd.DataFrame) -> str:
     """The part of a caption that says what was run."""
     settings = run.settings
     trials = trial_counts(summary)
-    text = f"Scenario “{settings['scenario']}”, d = {settings['definition']['d']}"
-    if prior_of(settings) != 0.5:
-        text += f", a share {prior_of(settings):g} of the points from f1"
-    text += f"; {trials} trials at each N."
+    text = f"Scenario “{settings['scenario']}” ({scenario_words(settings)});"
+    text += f" {trials} trials at each N."
     if capped := short_subsamples(run):
         text += f" At N ≤ {max(capped)}, k is cut to fit the smallest subsamples."
-    if lacks_trials(summary).any():
+    if missing_trials(summary).any():
         text += " Some estimates failed or were not finite, and are left out: see notes.txt."
     return text
 
@@ -101,7 +113,10 @@ def _draw(
     axes: Axes, run: Run, summary: pd.DataFrame, quantity: str, panel: str, letter: str
 ) -> None:
     name, symbol = names_of(quantity)
-    if panel == "estimates":
+    if quantity not in set(summary["quantity"]):
+        axes.text(0.5, 0.5, f"{letter}No chosen estimator gives {symbol}.", ha="center")
+        axes.set_axis_off()
+    elif panel == "estimates":
         estimates_panel(axes, summary, quantity, own=own_looks(run.settings))
         axes.set_title(f"{letter}Estimates of {name}")
         if axes.figure.bbox_inches.width < SINGLE_WIDTH:  # type: ignore[union-attr]
@@ -112,7 +127,7 @@ def _draw(
 
 
 def _plugin_sentence(summary: pd.DataFrame, signs: pd.DataFrame | None) -> str:
-    if "plugin" not in set(summary["estimator"]):
+    if not summary["estimator"].isin(PLUGINS).any():
         return ""
     text = "A plug-in's curve is the absolute value of its estimate, as in the toolbox ITE."
     if signs is None:

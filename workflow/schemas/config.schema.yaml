@@ -66,11 +66,14 @@ properties:
     judged_plugin:
       enum: [plugin, plugin_reversed]
     extra_estimators:
-      description: a list of any of exact_weights, whole_member, exact_averaging, whitened, rivals and auto, each once
+      description: >-
+        a list of any of exact_weights, whole_member, exact_averaging, whitened, leave_one_out,
+        leave_one_out_steps, rivals and auto, each once
       type: array
       uniqueItems: true
       items:
-        enum: [exact_weights, whole_member, exact_averaging, whitened, rivals, auto]
+        enum: [exact_weights, whole_member, exact_averaging, whitened, leave_one_out,
+               leave_one_out_steps, rivals, auto]
     functionals:
       description: >-
         a list of any of hellinger2, total_variation, jensen_shannon, kl, bhattacharyya,
@@ -136,6 +139,9 @@ properties:
             exclusiveMinimum: 0
             maximum: 1000000
           label: *text
+          math:
+            description: true if the label has formulas between dollar signs, or false
+            type: boolean
           color:
             description: a colour in quotes, as in "#EE3377"
             type: string
@@ -144,7 +150,7 @@ properties:
             enum: [o, s, D, d, p, P, h, H, X, v, "^", "<", ">", "*"]
 
   figure:
-    description: a mapping with width or caption
+    description: a mapping with any of width, caption and estimators
     type: object
     additionalProperties: false
     properties:
@@ -157,6 +163,10 @@ properties:
         description: true or false
         type: boolean
 
+      estimators:
+        description: a list of different names from the summary, such as [mine, ensemble_1, plugin]
+        <<: *set
+        items: { type: string }
   own_problems:
     description: a mapping from names to problems
     type: object

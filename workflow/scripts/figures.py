@@ -20,7 +20,7 @@ def main(job: Any) -> None:
         signs = plugin_signs(run, counts)
     write_table(job.output.signs, signs, digits=4)
     save(dict(paper_figures(run, summary, signs, **job.params.layout)), job.output.figures)
-    write_text(job.output.table, summary_table(run, summary))
+    write_text(job.output.table, summary_table(run, summary, job.params.layout.get("width")))
 
 
 if __name__ == "__main__":

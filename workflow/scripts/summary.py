@@ -14,9 +14,10 @@ from knndiv.experiments.scoring.estimates import (
     timing_table,
     trial_log,
 )
+from knndiv.experiments.scoring.head_to_head import head_to_head
 from knndiv.experiments.scoring.notes import all_notes
 from knndiv.experiments.scoring.provenance import provenance
-from knndiv.experiments.scoring.summary import SIGNIFICANCE, summarise
+from knndiv.experiments.scoring.summary import SIGNIFICANCE, summarise, with_errors, with_terms
 from knndiv.experiments.scoring.tables import read_table, write_table
 from knndiv.experiments.scoring.truths import by_scenario
 
@@ -32,10 +33,15 @@ def main(job: Any) -> None:
 
     # The estimates are read back, so that the summary follows from the file to its last digit.
     significance = run.settings.get("significance", SIGNIFICANCE)
-    summary = summarise(read_table(job.output.estimates), by_scenario(truths), counts, significance)
+    estimates = read_table(job.output.estimates)
+    summary = with_terms(
+        run, summarise(estimates, by_scenario(truths), counts, significance), counts
+    )
     notes = "".join(f"{note}\n" for note in all_notes(run, summary, failures, truths, counts))
     sys.stderr.write(notes)
 
+    pairs = head_to_head(with_errors(estimates, summary), summary)
+    write_table(job.output.head_to_head, pairs, digits=4)
     write_table(job.output.failures, failures)
     write_table(job.output.timings, timing_table(log), digits=3)
     write_table(job.output.truths, truths, digits=7)

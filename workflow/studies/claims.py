@@ -1,4 +1,4 @@
-"""The paper's claims, each as a rule on the trials. docs/findings.md states them in words.
+"""The paper's claims, each as a rule on the trials. docs/method.md states them in words.
 
 A rule is a set of margins, all of which the claim says are positive. It holds if each is more
 than three Monte Carlo errors above zero, fails if any is that far below, and is otherwise
@@ -27,7 +27,9 @@ from knndiv.experiments.scoring.bootstrap import (
 from knndiv.experiments.scoring.notes import short_subsamples
 from knndiv.experiments.scoring.tables import write_table
 from knndiv.paper.experiment import relaxed_name
+from workflow.plots.captions import contest_terms
 from workflow.plots.panels import MSE_BARS, mse_panel
+from workflow.plots.paper import paper_figures
 from workflow.plots.style import finish, own_looks, plain, save
 
 DECISIVE_ERRORS = 3
@@ -127,12 +129,22 @@ def plugin_crosses_late(reading: Reading) -> Margins:
 
 
 def method_beats_plugin(reading: Reading) -> Margins:
-    plugin, low, high = (
-        reading.moments.mse("hellinger2", estimator)
-        for estimator in (reading.plugin, reading.low, reading.high)
-    )
-    advantage = np.median(np.log(plugin / np.minimum(low, high)), axis=1)
-    return {f"median over N of log(MSE of {reading.plugin} / the better ensemble's)": advantage}
+    """The better λ is picked at each N afterwards, which favours the paper."""
+    low, high = (reading.moments.mse("hellinger2", name) for name in (reading.low, reading.high))
+    return _beats_plugin(reading, np.minimum(low, high), "the better ensemble's")
+
+
+def low_lambda_beats_plugin(reading: Reading) -> Margins:
+    return _beats_plugin(reading, reading.moments.mse("hellinger2", reading.low), reading.low)
+
+
+def high_lambda_beats_plugin(reading: Reading) -> Margins:
+    return _beats_plugin(reading, reading.moments.mse("hellinger2", reading.high), reading.high)
+
+
+def _beats_plugin(reading: Reading, mse: Replicated, name: str) -> Margins:
+    advantage = np.median(np.log(reading.moments.mse("hellinger2", reading.plugin) / mse), axis=1)
+    return {f"median over N of log(MSE of {reading.plugin} / {name})": advantage}
 
 
 def exact_weights_are_unusable(reading: Reading) -> Margins:
@@ -143,14 +155,17 @@ def exact_weights_are_unusable(reading: Reading) -> Margins:
 
 
 # In a statement, {low} and {high} stand for the two λ that its rule compares.
-CLAIMS: dict[str, Callable[[Reading], Margins]] = {
-    "The ensembles cut the bias of R1, and {high} cuts more": ensembles_cut_r1_bias,
-    "Their MSE falls faster with N than the raw estimate's": mse_falls_faster,
-    "The gain carries over to H²": gain_carries_over,
-    "{low} is better at small N, and {high} at large N": best_lambda_grows,
-    "The plug-in starts far off, moves faster, and crosses late": plugin_crosses_late,
-    "The method generally beats the plug-in": method_beats_plugin,
-    "The exact weights vary too much to be used at small N": exact_weights_are_unusable,
+# dimension.py has the claims 8 to 10.
+CLAIMS: dict[int, tuple[str, Callable[[Reading], Margins]]] = {
+    1: ("The ensembles cut the bias of R1, and {high} cuts more", ensembles_cut_r1_bias),
+    2: ("Their MSE falls faster with N than the raw estimate's", mse_falls_faster),
+    3: ("The gain carries over to H²", gain_carries_over),
+    4: ("{low} is better at small N, and {high} at large N", best_lambda_grows),
+    5: ("The plug-in starts far off, moves faster, and crosses late", plugin_crosses_late),
+    6: ("The method generally beats the plug-in", method_beats_plugin),
+    7: ("The exact weights vary too much to be used at small N", exact_weights_are_unusable),
+    11: ("{low} alone generally beats the plug-in", low_lambda_beats_plugin),
+    12: ("{high} alone generally beats the plug-in", high_lambda_beats_plugin),
 }
 
 
@@ -186,7 +201,7 @@ def claims_table(runs: Iterable[tuple[Run, Moments]]) -> pd.DataFrame:
     lambdas = _lambda_words(readings.values())
     rows = [
         (number, name, *judge(rule, reading), reading.moments.trials, statement.format(**lambdas))
-        for number, (statement, rule) in enumerate(CLAIMS.items(), start=1)
+        for number, (statement, rule) in CLAIMS.items()
         for name, reading in readings.items()
     ]
     columns = ["claim", "reading", "verdict", "evidence", "trials", "statement"]
@@ -194,14 +209,15 @@ def claims_table(runs: Iterable[tuple[Run, Moments]]) -> pd.DataFrame:
 
 
 VERDICT_COLORS = {"holds": "#B9E2F8", "fails": "#F6C5A0", "inconclusive": "0.93"}
-COLUMNS = 4
+COLUMNS = 3
 HEADING_WIDTH = 13  # letters
 
 
 def verdict_figure(claims: pd.DataFrame, titles: Mapping[str, str] | None = None) -> Figure:
     """`titles` has the words for each reading, which is otherwise shown by its key."""
     statements, readings = list(claims["statement"].unique()), list(claims["reading"].unique())
-    figure = Figure(figsize=(3.9 + 0.85 * len(readings), 3.5))
+    numbers = dict(zip(claims["statement"], claims["claim"], strict=True))
+    figure = Figure(figsize=(3.9 + 0.85 * len(readings), 1.1 + 0.35 * len(statements)))
     axes = figure.subplots()
     for row in claims.itertuples():
         x, y = readings.index(row.reading), statements.index(row.statement)
@@ -211,7 +227,7 @@ def verdict_figure(claims: pd.DataFrame, titles: Mapping[str, str] | None = None
         textwrap.fill(plain((titles or {}).get(key, key)), HEADING_WIDTH) for key in readings
     ]
     axes.set_xticks(range(len(readings)), headings, fontsize=7.5)
-    axes.set_yticks(range(len(statements)), [f"{s} ({i})" for i, s in enumerate(statements, 1)])
+    axes.set_yticks(range(len(statements)), [f"{each} ({numbers[each]})" for each in statements])
     axes.set(xlim=(-0.5, len(readings) - 0.5), ylim=(len(statements) - 0.5, -0.5), frame_on=False)
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.grid(False)
@@ -225,7 +241,7 @@ def verdict_figure(claims: pd.DataFrame, titles: Mapping[str, str] | None = None
 
 def readings_figure(runs: list[tuple[Run, pd.DataFrame]]) -> Figure:
     rows = math.ceil(len(runs) / COLUMNS)
-    figure = Figure(figsize=(9.6, 0.8 + 2.5 * rows))
+    figure = Figure(figsize=(8.4, 0.8 + 2.5 * rows))
     for place, (run, summary) in enumerate(runs, start=1):
         axes = figure.add_subplot(rows, COLUMNS, place)
         estimator = summary["estimator"]
@@ -240,7 +256,7 @@ def readings_figure(runs: list[tuple[Run, pd.DataFrame]]) -> Figure:
         f" reading is judged against. A plug-in's estimate is taken in absolute value."
         f" Each panel has its own vertical scale. {MSE_BARS}."
     )
-    return finish(figure, caption, legend_columns=5)
+    return finish(figure, caption, legend_columns=5, terms=contest_terms(runs))
 
 
 def main(job: Any) -> None:
@@ -248,6 +264,10 @@ def main(job: Any) -> None:
     write_table(job.output.table, claims)
     titles = {run.entry: run.title for run, _ in runs}
     figures = {"claims": verdict_figure(claims, titles), "readings": readings_figure(runs)}
+    for run, summary in runs:
+        if run.entry == "small_shift":
+            shown = summary[summary["estimator"] != "ensemble_exact"]
+            figures["small_shift"] = dict(paper_figures(run, shown))["paper_figure"]
     save(figures, job.output.figures)
 
 

@@ -1,4 +1,8 @@
 or_stop(PLAN.scenario_study, "readings", needs=["exact_weights"])
+# The reading `small_shift` may be what the authors ran, so it gets their four panels too.
+CLAIM_FIGURES = ["claims", "readings"]
+if PLAN.entries["readings"]["small_shift"] is not None:
+    CLAIM_FIGURES.append("small_shift")
 
 
 rule claims_results:
@@ -8,7 +12,7 @@ rule claims_results:
         code=code("workflow.studies.claims"),
     output:
         table=reported("results/claims.csv", "Claims", "claims.rst"),
-        figures=figure_outputs(["claims", "readings"], "Claims", "claims.rst"),
+        figures=figure_outputs(CLAIM_FIGURES, "Claims", "claims.rst"),
     log:
         "logs/claims_results.log",
     localrule: True

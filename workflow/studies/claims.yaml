@@ -8,3 +8,9 @@ readings:
   rho_0: { title: No ridge, rho: 0 }
   one_sided: { title: One-sided constraints, bias_constraint: one_sided }
   plugin_reversed: { title: Plug-in reversed, judged_plugin: plugin_reversed }
+  plugin_k_20: { title: Plug-in with k = 20, plugin_k: 20 }
+  plugin_k_20_reversed: { title: "Reversed, with k = 20", plugin_k: 20, judged_plugin: plugin_reversed }
+
+# What `smoke: true` changes, for tests.
+smoke:
+  readings: { plugin_k_20: null, plugin_k_20_reversed: null }

@@ -1,4 +1,7 @@
-"""The paper's two claims about dimension: their rules, the slopes, and where the ensembles pay."""
+"""The paper's claims about dimension: their rules, the slopes, the bias, and where ensembles pay.
+
+docs/method.md states the rules in words, and dimension_figures.py draws the tables.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -6,14 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from knndiv.experiments.job import run_rule
 from knndiv.experiments.runs import Run
 from knndiv.experiments.schedule import column_count
-from knndiv.experiments.scoring import stored
 from knndiv.experiments.scoring.bootstrap import (
     Moments,
     Replicated,
@@ -21,11 +20,8 @@ from knndiv.experiments.scoring.bootstrap import (
     value_and_error,
     value_and_interval,
 )
-from knndiv.experiments.scoring.tables import write_table
 from knndiv.paper.settings import assumed_d
-from workflow.plots.panels import MSE_BARS, mse_panel
-from workflow.plots.style import QUANTITIES, finish, look, own_looks, save
-from workflow.studies.claims import CLAIMS, Margins, verdict
+from workflow.studies.claims import Margins, verdict
 
 # The claims are about large N, so a slope is fitted to this many of the largest sizes. With 100
 # trials and sizes that double, five give a Monte Carlo error of about 0.06.
@@ -66,9 +62,26 @@ def ensemble_falls_as_one_over_n(slopes: Slopes) -> Margins:
     return {f"d = {d}": TOLERANCE - 1 - slope for d, slope in slopes.items()}
 
 
-# Both are judged on R1, for which the paper states them: H² also has the floor of the basis.
+def bias_falls_as_one_over_root_n(runs: Mapping[int, Moments], estimator: str) -> Margins:
+    """The squared bias gets the tolerance of the MSE: N^(1/3) times the bias must not grow.
+
+    A bias can be lost in its Monte Carlo error, so a line is fitted to it, and not to its log. This
+    rule was written after the bias on the Betas had been seen.
+    """
+    margins = {}
+    for d, moments in runs.items():
+        sizes = moments.sizes[-FITTED_SIZES:]
+        scaled = moments.bias("r1", estimator)[:, -FITTED_SIZES:] * sizes ** ((1 - TOLERANCE) / 2)
+        doublings = np.log2(sizes) - np.log2(sizes).mean()
+        growth = scaled @ doublings / (doublings @ doublings)
+        margins[f"d = {d}"] = -np.copysign(1, scaled[0].mean()) * growth
+    return margins
+
+
+# All are judged on R1, for which the paper states them: H² also has the floor of the basis.
 RAW_CLAIM = "The raw MSE falls as 1/N up to d = 4, and as N^(−4/d) above"
 ENSEMBLE_CLAIM = "The ensemble's MSE falls as 1/N whatever the dimension"
+BIAS_CLAIM = "The ensemble's bias falls as 1/√N whatever the dimension"
 
 
 Runs = list[tuple[Run, Moments]]
@@ -109,31 +122,45 @@ def pays_from(sizes: NDArray[np.int_], wins: NDArray[np.bool_]) -> Replicated:
     return np.append(sizes, np.inf)[len(sizes) - final_wins]
 
 
+def bias_table(runs: Runs) -> pd.DataFrame:
+    """The bias of R1 at each N. The theorem has √N times it bounded."""
+    rows = []
+    for cell, moments in _cells(runs):
+        if cell["quantity"] == "r1":
+            about = {key: cell[key] for key in ("run", "family", "d", "plain", "estimator")}
+            for n, bias in zip(moments.sizes, moments.bias("r1", cell["estimator"]).T, strict=True):
+                value, error = value_and_error(bias)
+                scaled = {"root_n_bias": value * n**0.5, "root_n_bias_mcse": error * n**0.5}
+                rows.append(about | {"n": n, "bias": value, "bias_mcse": error} | scaled)
+    return pd.DataFrame(rows)
+
+
 def claims_table(runs: Runs) -> pd.DataFrame:
     """Each family's verdicts, from its runs that are neither embedded nor told another d."""
-    slopes: dict[tuple[str, str], dict[int, Replicated]] = {}
-    trials: dict[str, int] = {}
+    families: dict[tuple[str, str], dict[int, Moments]] = {}
     for cell, moments in _cells(runs):
-        family, estimator = cell["family"], cell["estimator"]
-        if cell["plain"] and cell["quantity"] == "r1":
-            by_d = slopes.setdefault((family, estimator), {})
+        if cell["plain"] and cell["quantity"] == "r1" and "whitened" not in cell["estimator"]:
+            by_d = families.setdefault((cell["family"], cell["estimator"]), {})
             if cell["d"] in by_d:
                 raise ValueError(
-                    f"dimension.{cell['run']} is a second {family} run with d = {cell['d']}."
-                    " The claims take one for each family and d: set the other to null."
+                    f"dimension.{cell['run']} is a second {cell['family']} run with"
+                    f" d = {cell['d']}. The claims take one for each d: set the other to null."
                 )
-            by_d[cell["d"]] = late_slope(moments, "r1", estimator)
-            trials[family] = min(moments.trials, trials.get(family, moments.trials))
+            by_d[cell["d"]] = moments
     rows = []
-    for (family, estimator), by_d in slopes.items():
+    for (family, estimator), by_d in families.items():
+        slopes = {d: late_slope(moments, "r1", estimator) for d, moments in by_d.items()}
         # Their numbers follow those of the claims about the paper's own experiment.
         if estimator == "raw":
-            number, statement, margins = 1, RAW_CLAIM, raw_follows_its_rate(by_d)
+            claims = [(8, RAW_CLAIM, raw_follows_its_rate(slopes))]
         else:
-            number, statement = 2, ENSEMBLE_CLAIM
-            margins = ensemble_falls_as_one_over_n(by_d)
-        judged = verdict(margins, trials[family])
-        rows.append((len(CLAIMS) + number, family, estimator, *judged, trials[family], statement))
+            claims = [
+                (9, ENSEMBLE_CLAIM, ensemble_falls_as_one_over_n(slopes)),
+                (10, BIAS_CLAIM, bias_falls_as_one_over_root_n(by_d, estimator)),
+            ]
+        trials = min(moments.trials for moments in by_d.values())
+        for number, statement, margins in claims:
+            rows.append((number, family, estimator, *verdict(margins, trials), trials, statement))
     columns = ["claim", "family", "estimator", "verdict", "evidence", "trials", "statement"]
     return pd.DataFrame(rows, columns=columns).sort_values("claim", kind="stable")
 
@@ -149,6 +176,8 @@ def describe(run: Run) -> dict[str, Any]:
     plain = len(set(dimensions.values())) == 1
     # The user's own distributions have no family, and are judged together.
     family = definition.get("family", "own")
+    if all(definition.get(side, {}).get("beta") == 0 for side in ("f0", "f1")):
+        family = f"round_{family}"
     return {"run": run.entry, "family": family, **dimensions, "plain": plain}
 
 
@@ -156,118 +185,5 @@ def _cells(runs: Runs) -> Iterator[tuple[dict[str, Any], Moments]]:
     for run, moments in runs:
         for quantity in ("r1", "hellinger2"):
             for estimator in moments.estimators(quantity):
-                if re.fullmatch(r"raw|ensemble_(exact|\d.*)", estimator):
+                if re.fullmatch(r"raw|ensemble_exact|(ensemble|whitened)_\d.*", estimator):
                     yield describe(run) | {"quantity": quantity, "estimator": estimator}, moments
-
-
-FAMILY_TITLES = {"gaussian": "Gaussians", "beta": "Betas (compact, smooth)"}
-# Marks at one d are moved apart by this much, so that none hides another.
-DODGE = 0.22
-# "Never" is drawn at this multiple of the largest N.
-NEVER = 3
-
-
-def slope_figure(slopes: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(7.2, 6.4))
-    for axes, quantity, rows in _panels(figure, slopes):
-        for x, line, style in _series(rows):
-            axes.vlines(x, line["ci_low"], line["ci_high"], style["color"], lw=0.8)
-            axes.plot(x, line["slope"], **style)
-        d = np.linspace(rows["d"].min() - 0.5, rows["d"].max() + 0.5, 200)
-        theory: dict[str, Any] = {"color": "0.55", "lw": 1.6, "zorder": 1}
-        axes.plot(d, [*map(raw_rate, d)], ls="--", label="Theory, raw: −4/d above d = 4", **theory)
-        axes.axhline(-1, ls=":", label="Theory, ensembles: −1", **theory)
-        axes.set_ylabel(f"Slope of log MSE of {QUANTITIES[quantity]}")
-    caption = (
-        f"The slope of log MSE on log N, from N = {slopes['n_from'].min():,} to"
-        f" {slopes['n_to'].max():,}, with 95% bootstrap intervals; lower is faster. Up to d = 4 the"
-        " three ensembles are the same. A slope says nothing of the error's size: at high d that"
-        " of the exact weights measures only their variance, which grows steeply with d."
-    )
-    return finish(figure, caption, legend_columns=3)
-
-
-def break_even_figure(gains: pd.DataFrame) -> Figure:
-    figure = Figure(figsize=(7.2, 6.2))
-    least, most = gains["n_from"].min(), gains["n_to"].max()
-    ticks = np.unique(np.geomspace(least, most, 5).round())
-    for axes, quantity, rows in _panels(figure, gains):
-        for x, line, style in _series(rows):
-            start, low, high = (
-                line[["pays_from", "ci_low", "ci_high"]].clip(upper=NEVER * most).T.values
-            )
-            axes.vlines(x, low, high, style["color"], lw=0.8)
-            axes.plot(x, start, ls="", **style)
-        axes.axhspan(most * NEVER**0.5, most * NEVER**1.5, color="0.94", zorder=0)
-        axes.set(yscale="log", ylim=(least / 1.5, most * NEVER**1.5))
-        axes.set_yticks([*ticks, NEVER * most], [*map("{:,.0f}".format, ticks), "Not yet"])
-        axes.minorticks_off()
-        axes.set_ylabel(f"Beats raw for {QUANTITIES[quantity]} from N =")
-    caption = (
-        "The smallest N tried from which an ensemble's MSE stays below the raw estimate's, with 95%"
-        f" bootstrap intervals; lower is better. Sizes run from {least:,} to {most:,}. “Not yet”"
-        " means that the raw estimate is still ahead at the largest."
-    )
-    return finish(figure, caption)
-
-
-def wrong_d_figure(runs: list[tuple[Run, pd.DataFrame]]) -> Figure:
-    odd = [(describe(run), summary) for run, summary in runs if not describe(run)["plain"]]
-    figure = Figure(figsize=(max(7.2, 2.6 * len(odd)), 5.8))
-    if not odd:
-        return finish(figure, "No run sets `columns` or `weights_d`.")
-    own = own_looks(runs[0][0].settings)
-    grid = figure.subplots(2, len(odd), squeeze=False, sharey="row")
-    for column, (about, summary) in zip(grid.T, odd, strict=True):
-        for axes, quantity in zip(column, QUANTITIES, strict=True):
-            mse_panel(
-                axes, summary.query("estimator != 'ensemble_exact'"), quantity, guide=False, own=own
-            )
-            axes.label_outer()
-        column[0].set_title(
-            "d = {d} in {columns} columns;\nweights for d = {weights_d}".format(**about)
-        )
-    caption = (
-        "MSE when the data lie on a curved surface within more columns, by the dimension that the"
-        " weights are told. The exact weights, whose error can be far larger, are in"
-        f" dimension_gain.csv. {MSE_BARS}."
-    )
-    return finish(figure, caption)
-
-
-def _panels(figure: Figure, table: pd.DataFrame) -> Iterator[tuple[Axes, str, pd.DataFrame]]:
-    """A column of panels for each family, and a row for each quantity."""
-    families = table[table["plain"]].groupby("family", sort=False)
-    if len(families) == 0:
-        return
-    grid = figure.subplots(2, len(families), squeeze=False, sharey=True)
-    for column, (family, rows) in zip(grid.T, families, strict=True):
-        column[0].set_title(FAMILY_TITLES.get(family, family))
-        for axes, quantity in zip(column, QUANTITIES, strict=True):
-            yield axes, quantity, rows[rows["quantity"] == quantity].sort_values("d", kind="stable")
-            axes.set(xticks=rows["d"].unique(), xlabel="Dimension d")
-            axes.label_outer()
-
-
-def _series(rows: pd.DataFrame) -> Iterator[tuple[pd.Series, pd.DataFrame, dict[str, Any]]]:
-    series = rows.groupby("estimator", sort=False)
-    for place, (estimator, line) in enumerate(series):
-        yield line["d"] + DODGE * (place - (len(series) - 1) / 2), line, look(estimator)
-
-
-def main(job: Any) -> None:
-    runs = list(stored.moments(job.input))
-    slopes, gains = slopes_table(runs), gain_table(runs)
-    write_table(job.output.slopes, slopes, digits=4)
-    write_table(job.output.gain, gains, digits=8)  # a size must stay whole
-    write_table(job.output.claims, claims_table(runs))
-    figures = {
-        "dimension_slopes": slope_figure(slopes),
-        "dimension_gain": break_even_figure(gains),
-        "wrong_d": wrong_d_figure(stored.summaries(job.input)),
-    }
-    save(figures, job.output.figures)
-
-
-if __name__ == "__main__":
-    run_rule(main)

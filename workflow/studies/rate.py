@@ -14,6 +14,7 @@ from knndiv.experiments.scoring.bootstrap import Moments, log_log_slope, value_a
 from knndiv.experiments.scoring.tables import CELL, write_table
 from knndiv.paper.experiment import basis_limit
 from knndiv.paper.settings import prior_of
+from workflow.plots.captions import contest_terms
 from workflow.plots.panels import MSE_BARS, mse_panel, size_axis
 from workflow.plots.style import finish, look, own_looks, plain, save
 
@@ -59,6 +60,7 @@ def error_split(run: Run, summary: pd.DataFrame) -> pd.DataFrame:
         efficiency_limit=efficiency_limit(
             truths["hellinger2"], rows["n"], run.settings["protocol"]
         ),
+        **rows.filter(["points", "failed"]),
     )
 
 
@@ -88,7 +90,7 @@ def rate_figure(runs: Summaries) -> Figure:
         " The efficiency limit, which falls as 1/N, is the least variance of a regular estimator"
         f" on the same points. The floor is the error left with perfect error rates. {MSE_BARS}."
     )
-    return finish(figure, caption, legend_columns=4)
+    return finish(figure, caption, legend_columns=4, terms=contest_terms(runs))
 
 
 def split_figure(runs: Summaries) -> Figure:
@@ -96,12 +98,13 @@ def split_figure(runs: Summaries) -> Figure:
     figure = Figure(figsize=(max(7.2, 3 * len(runs)), 6.0))
     grid = figure.subplots(2, len(runs), squeeze=False)
     for (top, bottom), (run, split) in zip(grid.T, splits, strict=True):
+        own = own_looks(run.settings)
         for estimator, line in split.groupby("estimator", sort=False):
             bias, bars = line["finite_sample_bias"], 2 * line["finite_sample_bias_mcse"]
             # Bars far wider than every bias would flatten the panel.
             if bars.median() < split.query("estimator == 'raw'")["finite_sample_bias"].abs().max():
-                top.errorbar(line["n"], bias, bars, elinewidth=0.7, **look(estimator))
-            bottom.plot(line["n"], line["variance"], **look(estimator))
+                top.errorbar(line["n"], bias, bars, elinewidth=0.7, **look(estimator, own))
+            bottom.plot(line["n"], line["variance"], **look(estimator, own))
         top.axhline(0, color="0.45", lw=0.7)
         top.axhline(line["floor"].iloc[0], color="0.45", ls="-.", lw=1, label="Basis floor")
         top.set(title=heading(run), ylabel="Finite-sample bias of H²")
@@ -114,7 +117,7 @@ def split_figure(runs: Summaries) -> Figure:
         " Bars are ±2 Monte Carlo errors. An estimator is left out of the top row where that error"
         " exceeds the raw estimate's largest bias."
     )
-    return finish(figure, caption, legend_columns=3)
+    return finish(figure, caption, legend_columns=3, terms=contest_terms(runs))
 
 
 def hellinger_panel(axes: Axes, run: Run, summary: pd.DataFrame) -> None:

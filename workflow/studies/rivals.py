@@ -10,8 +10,10 @@ from knndiv.experiments.job import run_rule
 from knndiv.experiments.runs import Run
 from knndiv.experiments.scoring import stored
 from knndiv.experiments.scoring.bootstrap import Moments, value_and_error
+from knndiv.experiments.scoring.stored import with_terms_of
 from knndiv.experiments.scoring.tables import write_table
 from knndiv.paper.experiment import relaxed_name
+from workflow.plots.captions import contest_terms
 from workflow.plots.panels import MSE_BARS, mse_panel
 from workflow.plots.style import finish, own_looks, save
 from workflow.studies.rate import Summaries, heading, hellinger_panel
@@ -56,18 +58,20 @@ def rivals_figure(runs: Summaries) -> Figure:
     caption = (
         "MSE of the squared Hellinger distance (top), and of the limiting 1-NN error rate (bottom),"
         " which is (1 − Henze–Penrose divergence)/2 and so the one that the spanning tree gives."
-        " The rivals (dashed) get the same points as the k-NN error rates, training and"
-        " held-out together. The two k-NN plug-ins get N, as in the paper, and their estimates are"
-        " taken in absolute value. Whitening gives the pooled points a unit covariance."
+        " A k-NN plug-in's estimate is taken in absolute value. Whitening gives the pooled points a"
+        " unit covariance."
         " The efficiency limit binds"
         f" regular estimators that assume no model. {MSE_BARS}."
     )
-    return finish(figure, caption, legend_columns=4)
+    return finish(figure, caption, legend_columns=4, terms=contest_terms(runs))
 
 
 def main(job: Any) -> None:
-    write_table(job.output.table, standings(stored.moments(job.input)), digits=4)
-    save({"rivals": rivals_figure(stored.summaries(job.input))}, job.output.figures)
+    runs = stored.summaries(job.input)
+    write_table(
+        job.output.table, with_terms_of(runs, standings(stored.moments(job.input))), digits=4
+    )
+    save({"rivals": rivals_figure(runs)}, job.output.figures)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-or_stop(PLAN.scenario_study, "rivals", needs=["rivals", "whitened"])
+or_stop(PLAN.scenario_study, "rivals", needs=["rivals", "whitened", "leave_one_out"])
 
 
 rule rivals_results:

@@ -15,7 +15,8 @@ from knndiv.experiments.runs import Run
 from knndiv.experiments.scoring import stored
 from knndiv.experiments.scoring.tables import write_table
 from knndiv.paper.settings import functionals_of
-from workflow.plots.panels import mse_line, mse_ticks
+from workflow.plots.captions import chosen, contest_terms
+from workflow.plots.panels import mse_line, mse_ticks, ring_failures
 from workflow.plots.style import (
     Looks,
     finish,
@@ -54,7 +55,10 @@ LOG_SPAN = 20
 
 
 def sweep_figure(
-    runs: list[tuple[Run, pd.DataFrame]], width: float | None = None, caption: bool = True
+    runs: list[tuple[Run, pd.DataFrame]],
+    width: float | None = None,
+    caption: bool = True,
+    estimators: list[str] | None = None,
 ) -> Figure:
     """A column for each of up to three N, and two rows for each functional."""
     settings = runs[0][0].settings
@@ -62,7 +66,7 @@ def sweep_figure(
     is_numeric = all(type(value) in (int, float) for value in values)
     places = values if is_numeric else range(len(values))
     table = pd.concat(summary.assign(x=x) for x, (_, summary) in zip(places, runs, strict=True))
-    table = table.sort_values("x", kind="stable")
+    table = chosen(table, estimators).sort_values("x", kind="stable")
     own = {name: style for run, _ in runs for name, style in own_looks(run.settings).items()}
     if key == "lambdas" and is_numeric:
         # Each value names another estimator, and these belong on one line.
@@ -90,7 +94,7 @@ def sweep_figure(
         f"The mean estimate and its MSE as {key} is varied, from up to {table['trials'].max()}"
         " trials at each value. Bars are ±2 Monte Carlo errors. sweeps.csv has every N."
     )
-    return finish(figure, text if caption else "", legend_columns=4)
+    return finish(figure, text if caption else "", legend_columns=4, terms=contest_terms(runs))
 
 
 def _sizes_shown(table: pd.DataFrame, most: int) -> list[int]:
@@ -107,6 +111,7 @@ def _draw(top: Axes, bottom: Axes, rows: pd.DataFrame, symbol: str, own: Looks) 
     for estimator, line in rows.groupby("estimator", sort=False):
         style = look(estimator, own)
         top.errorbar(line["x"], line["mean"], 2 * line["mean_mcse"], elinewidth=0.7, **style)
+        ring_failures(top, line["x"], line["mean"], line)
         mse_line(bottom, line["x"], line, style)
     truths = rows.drop_duplicates("x")
     top.plot(truths["x"], truths["truth"], color="0.45", ls="--", lw=1, label="Truth", zorder=1)

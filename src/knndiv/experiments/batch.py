@@ -20,6 +20,8 @@ STAGES: dict[str, Callable[..., experiment.Rates]] = {
     "rates": experiment.drawn_rates,
     "averaged": variants.averaged_rates,
     "whitened": variants.whitened_rates,
+    "leave_one_out": variants.leave_one_out_rates,
+    "plugin_all": variants.plugin_on_all_points,
     "by_class": variants.rates_by_class,
 }
 

@@ -10,6 +10,8 @@ from typing import Any
 
 from knndiv.experiments.identity.digests import design_code
 
+NOT_INSTALLED = "not installed"
+
 
 @dataclass(frozen=True)
 class Design:
@@ -81,4 +83,4 @@ def package_version(package: str) -> str:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
-        return "not installed"
+        return NOT_INSTALLED

@@ -12,7 +12,13 @@ from knndiv.experiments.design import Design
 from knndiv.experiments.identity.digests import problem_digest
 from knndiv.experiments.identity.users_files import LIBRARY_PACKAGES, footprint
 from knndiv.experiments.schedule import batch_path, plan_batches
-from knndiv.paper.settings import Settings, functionals_of, needs_class_rates, prior_of
+from knndiv.paper.settings import (
+    LEAVE_ONE_OUT_FRACTIONS,
+    Settings,
+    functionals_of,
+    needs_class_rates,
+    prior_of,
+)
 
 # How many trials to take at each N.
 Counts = Mapping[int, int]
@@ -141,8 +147,7 @@ def _scenario_designs(settings: Settings) -> Iterator[Design]:
         packages.append("scipy")
 
     def stage(kind: str, **options: Any) -> Design:
-        options |= {"ks": settings["ks"], "fractions": settings["fractions"]}
-        needed = packages if kind in ("rates", "whitened") else [*packages, "scipy"]
+        needed = packages if kind in ("rates", "whitened", "plugin_all") else [*packages, "scipy"]
         return Design.create(
             kind, settings["seed"], settings["scenario"], problem | options, needed
         )
@@ -151,11 +156,24 @@ def _scenario_designs(settings: Settings) -> Iterator[Design]:
         options = problem | {"functionals": asked}
         return _design(settings["seed"], settings["scenario"], options, packages, name, entry)
 
+    subsamples = {"ks": settings["ks"], "fractions": settings["fractions"]}
     extra_stages = [kind for extra, kind in EXTRA_STAGES.items() if extra in extras]
-    yield stage("rates", plugin_k=settings["plugin_k"])
-    yield from map(stage, extra_stages)
+    yield stage("rates", **subsamples, plugin_k=settings["plugin_k"])
+    yield from (stage(kind, **subsamples) for kind in extra_stages)
     if any(needs_class_rates(settings, functional) for functional in functionals):
-        yield from (stage("by_class", stage=kind) for kind in ["rates", *extra_stages])
+        yield from (
+            stage("by_class", **subsamples, stage=kind) for kind in ["rates", *extra_stages]
+        )
+    thinnings = {"ks": settings["ks"], "fractions": LEAVE_ONE_OUT_FRACTIONS}
+    if "leave_one_out_steps" in extras:
+        yield stage("leave_one_out", **thinnings, whitened=False)
+    if "leave_one_out_steps" in extras or "leave_one_out" in extras:
+        yield stage("leave_one_out", **thinnings, whitened=True)
+    # Other estimators get twice the plug-in's points, so it is run on as many beside them.
+    has_others = "rivals" in extras or "auto" in extras or settings.get("estimators")
+    has_plugin = settings["plugin_k"] is not None and "hellinger2" in functionals
+    if has_others and has_plugin and settings["protocol"] == "held_out":
+        yield stage("plugin_all", plugin_k=settings["plugin_k"])
     if "rivals" in extras:
         # A rival gives the R1 of equal priors, and the truth is that of the scenario's.
         asked = ["r1", *functionals] if prior_of(settings) == 0.5 else functionals

@@ -31,7 +31,7 @@ def trial_seconds(design: Design, n: int) -> float:
     if design.estimator:
         return (design.seconds or UNKNOWN_SECONDS) * max(n / 1000, 1)
     search = 0.001 + 5e-6 * n + 1e-11 * n**2 * column_count(design.options["definition"])
-    return 3 * search if design.kind == "averaged" else search
+    return 3 * search if design.kind in ("averaged", "leave_one_out") else search
 
 
 def automatic_batch_size(design: Design, n: int, trials: int) -> int:

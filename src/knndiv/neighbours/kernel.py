@@ -249,7 +249,7 @@ def _deal(ranked: Any, count: int, memberships: Any, wanted: Any, flags: Any, ou
                     return False
                 mask = lanes_with_bit(load(flags, start), subset % 32)
                 mask |= lanes_with_bit(load(flags, start + LANES), subset % 32) << LANES
-            out[subset, taken] = ranked[unsigned(start + trailing_zeros(mask))]
+            out[unsigned(subset), unsigned(taken)] = ranked[unsigned(start + trailing_zeros(mask))]
             mask &= mask - 1
     return True
 

@@ -37,4 +37,4 @@ def first_rank(wanted: NDArray[np.intp], shares: NDArray[np.float64]) -> int:
     share = np.where(wanted > 0, shares, 1)
     depth = np.max((wanted + np.sqrt(wanted * (1 - share))) / share, initial=1)
     pilots = depth / LANES
-    return math.ceil(pilots + 0.5 * math.sqrt(pilots))
+    return math.ceil(pilots + 0.9 * math.sqrt(pilots))

@@ -11,6 +11,7 @@ variants.py has other ways to take step 2.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,17 @@ from knndiv.paper.basis import fit_functional, with_class_gaps
 from knndiv.paper.error_rates import draw_subsamples, error_rates, subsample_sizes
 from knndiv.paper.plugin import signed_plugins
 from knndiv.paper.scenarios import Points, Scenario
-from knndiv.paper.settings import Settings, assumed_d, functionals_of, needs_class_rates, prior_of
+from knndiv.paper.settings import (
+    LEAVE_ONE_OUT_FRACTIONS,
+    LEAVE_ONE_OUT_LAMBDA,
+    LEAVE_ONE_OUT_RIDGE,
+    Settings,
+    assumed_d,
+    functionals_of,
+    needs_class_rates,
+    points_of,
+    prior_of,
+)
 from knndiv.paper.weights import combine, exact_weights, relaxed_weights
 
 Array = NDArray[np.float64]
@@ -87,26 +98,37 @@ def limiting_rates(
     `stored` has the results of step 2 behind a first axis for the trials. The values keep that
     axis, and their last one runs over k.
     """
-    raw, extras = stored.get("raw_rates"), settings["extra_estimators"]
-    fractions, d = settings["fractions"], assumed_d(settings)
+    extras, d = settings["extra_estimators"], assumed_d(settings)
+    weights = partial(relaxed_weights, d=d, two_sided=settings["bias_constraint"] == "two_sided")
 
-    def relaxed(family: str, fractions: list[float], rates: Array) -> Iterator[tuple[str, Array]]:
-        two_sided = settings["bias_constraint"] == "two_sided"
+    def for_each_lambda(
+        family: str, rates: Array, fractions: list[float], size: int
+    ) -> Iterator[tuple[str, Array]]:
         for lam in settings["lambdas"]:
-            weights = relaxed_weights(fractions, d, n, lam, two_sided=two_sided)
-            yield relaxed_name(lam, family), combine(rates, weights)
+            yield relaxed_name(lam, family), combine(rates, weights(fractions, n=size, lam=lam))
 
-    if raw is not None:
-        yield "raw", raw
+    # The paper's own estimators, and the same weights on the variants' rates.
+    fractions = settings["fractions"]
+    if "raw_rates" in stored:
+        yield "raw", stored["raw_rates"]
     for family, name in ENSEMBLES.items():
         if name in stored:
-            yield from relaxed(family, fractions, stored[name])
+            yield from for_each_lambda(family, stored[name], fractions, n)
             if "exact_weights" in extras:
                 yield f"{family}_exact", combine(stored[name], exact_weights(fractions, d))
-    if "whole_member" in extras and raw is not None:
+    if "whole_member" in extras and "raw_rates" in stored:
+        members = np.concatenate([stored["subsample_rates"], stored["raw_rates"][..., None, :]], -2)
         whole = 0.5 if settings["protocol"] == "split" else 1.0
-        members = np.concatenate([stored["subsample_rates"], raw[..., None, :]], axis=-2)
-        yield from relaxed("whole", [*fractions, whole], members)
+        yield from for_each_lambda("whole", members, [*fractions, whole], n)
+
+    # The method at its best, and the two steps before it.
+    fractions, points = LEAVE_ONE_OUT_FRACTIONS, points_of(settings, n)
+    for family in "left_out", "whitened_left_out":
+        if "leave_one_out_steps" in extras and f"{family}_rates" in stored:
+            yield from for_each_lambda(family, stored[f"{family}_rates"], fractions, points)
+    if "leave_one_out" in extras and "whitened_left_out_rates" in stored:
+        best = weights(fractions, n=points, lam=LEAVE_ONE_OUT_LAMBDA)
+        yield "leave_one_out", combine(stored["whitened_left_out_rates"], best)
 
 
 def estimates(
@@ -114,32 +136,46 @@ def estimates(
 ) -> Iterator[tuple[str, str, Array]]:
     """Yield an estimator, a quantity and a value for each trial, for all that `stored` gives."""
     names, prior = functionals_of(settings), prior_of(settings)
+    of_classes = [name for name in names if needs_class_rates(settings, name)]
+
+    def functional(estimator: str, name: str, rates: Array) -> tuple[str, str, Array]:
+        is_best = estimator == "leave_one_out"
+        rho = LEAVE_ONE_OUT_RIDGE / points_of(settings, n) if is_best else settings["rho"]
+        return estimator, name, functional_values(name, rates, settings["ks"], rho, prior)
+
     for estimator, rates in limiting_rates(settings, n, stored):
         for k, rate in zip(settings["ks"], rates.T, strict=True):
             yield estimator, f"r{k}", rate
-        for name in names:
-            if not needs_class_rates(settings, name):
-                yield estimator, name, _functional_values(settings, name, rates)
+        yield from (functional(estimator, name, rates) for name in names if name not in of_classes)
 
     by_class = {key.removeprefix("class_"): stored[key] for key in stored if "class_" in key}
-    for estimator, rates in limiting_rates(settings, n, by_class):
+    for estimator, rates in limiting_rates(settings, n, by_class) if of_classes else ():
         rates = with_class_gaps((1 - prior) * rates[:, 0], prior * rates[:, 1])
-        for name in names:
-            if needs_class_rates(settings, name):
-                yield estimator, name, _functional_values(settings, name, rates)
+        yield from (functional(estimator, name, rates) for name in of_classes)
 
-    if "signed_plugin" in stored and "hellinger2" in names:
-        # The toolbox ITE, which the paper used, hides the sign.
-        forward, reverse = np.abs(stored["signed_plugin"]).T
-        yield "plugin", "hellinger2", forward
-        yield "plugin_reversed", "hellinger2", reverse
+    for key, suffix in ("signed_plugin", ""), ("signed_plugin_all", "_all"):
+        if key in stored and "hellinger2" in names:
+            # The toolbox ITE, which the paper used, hides the sign.
+            forward, reverse = np.abs(stored[key]).T
+            yield f"plugin{suffix}", "hellinger2", forward
+            yield f"plugin_reversed{suffix}", "hellinger2", reverse
+
+
+def functional_values(
+    name: str, rates: Array, ks: Sequence[int], rho: float, prior: float = 0.5
+) -> Array:
+    """The functional of each row of limiting error rates."""
+    functional = resolve(name)
+    means = fit_functional(functional, ks, rho, prior)(rates)
+    return np.array([np.nan if np.isnan(mean) else functional.link(mean) for mean in means])
 
 
 def basis_limit(settings: Settings, name: str, truths: Mapping[str, float]) -> float:
     """What the estimates of a functional tend to, from the true "r1", "s1", "r3" and so on."""
     letters = "rs" if needs_class_rates(settings, name) else "r"
     rates = [truths[f"{letter}{k}"] for letter in letters for k in settings["ks"]]
-    return _functional_values(settings, name, np.array([rates])).item()
+    rows, prior = np.array([rates]), prior_of(settings)
+    return functional_values(name, rows, settings["ks"], settings["rho"], prior).item()
 
 
 def relaxed_name(lam: float, family: str = "ensemble") -> str:
@@ -149,9 +185,3 @@ def relaxed_name(lam: float, family: str = "ensemble") -> str:
     ('ensemble_1', 'averaged_0.1')
     """
     return f"{family}_{lam!r}".removesuffix(".0")
-
-
-def _functional_values(settings: Settings, name: str, rates: Array) -> Array:
-    functional = resolve(name)
-    fit = fit_functional(functional, settings["ks"], settings["rho"], prior_of(settings))
-    return np.array([np.nan if np.isnan(mean) else functional.link(mean) for mean in fit(rates)])

@@ -5,6 +5,16 @@ from typing import Any
 
 Settings = Mapping[str, Any]
 
+# The paper's method at its best has twelve thinnings, log-spaced from a tenth of the points to all.
+LEAVE_ONE_OUT_FRACTIONS = [round(10 ** (step / 11 - 1), 8) for step in range(12)]
+# Its λ, and its ridge times the number of points. The study `leave_one_out` chose them, on
+# scenarios that are used for nothing else: see results/leave_one_out_choice.csv.
+LEAVE_ONE_OUT_LAMBDA = 3.0
+LEAVE_ONE_OUT_RIDGE = 10.0
+
+# The paper's baseline, in its two orders. It gets the N training points alone.
+PLUGINS = ("plugin", "plugin_reversed")
+
 # Their g is the same at η and at 1 − η, as every r_k is.
 SYMMETRIC = (
     "hellinger2",
@@ -33,3 +43,8 @@ def assumed_d(settings: Settings) -> int:
 def needs_class_rates(settings: Settings, functional: str) -> bool:
     """Whether it takes each class's error rates. The overall ones see only a symmetric g."""
     return functional not in SYMMETRIC or prior_of(settings) != 0.5
+
+
+def points_of(settings: Settings, n: Any) -> Any:
+    """How many points a trial draws, for training and held out together, for each N."""
+    return n if settings["protocol"] == "split" else 2 * n

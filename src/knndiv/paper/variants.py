@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from knndiv.paper._whitening import whiten_together
-from knndiv.paper.averaging import averaged_error_rates
+from knndiv.paper._whitening import whiten, whiten_together
+from knndiv.paper.averaging import averaged_error_rates, leave_one_out_errors
 from knndiv.paper.error_rates import subsample_sizes
 from knndiv.paper.experiment import Rates, TrialData, drawn_rates
+from knndiv.paper.plugin import signed_plugins
 
 
 def averaged_rates(
@@ -28,6 +29,32 @@ def averaged_rates(
 def whitened_rates(data: TrialData, n: int, rng: np.random.Generator, **settings: Any) -> Rates:
     """The rates of the same subsamples, once the pooled points are given a unit covariance."""
     return {"whitened_rates": drawn_rates(_whitened(data), n, rng, **settings)["subsample_rates"]}
+
+
+def leave_one_out_rates(
+    data: TrialData,
+    n: int,
+    rng: np.random.Generator,
+    *,
+    ks: Sequence[int],
+    fractions: Sequence[float],
+    whitened: bool,
+) -> Rates:
+    """Hold out each of the trial's points in turn, and average over all thinnings of the rest."""
+    points, labels = data.pooled()
+    errors = leave_one_out_errors(whiten(points) if whitened else points, labels, fractions, ks)
+    with np.errstate(invalid="ignore"):  # A class with no point has no error rate.
+        by_class = errors / np.bincount(labels, minlength=2)[:, None, None]
+    name = "whitened_left_out_rates" if whitened else "left_out_rates"
+    return {name: errors.sum(axis=0) / len(points), f"class_{name}": by_class}
+
+
+def plugin_on_all_points(
+    data: TrialData, n: int, rng: np.random.Generator, *, plugin_k: int
+) -> Rates:
+    """The plug-in on the training and held-out points together, as other estimators get them."""
+    points, labels = data.pooled()
+    return {"signed_plugin_all": signed_plugins(points[~labels], points[labels], plugin_k)}
 
 
 def rates_by_class(

@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 from knndiv.experiments.job import run_rule
 from knndiv.experiments.scoring import stored
+from workflow.plots.captions import contest_terms
 from workflow.plots.panels import MSE_BARS
 from workflow.plots.style import finish, save
 from workflow.studies.rate import Summaries, heading, hellinger_panel
@@ -20,7 +21,7 @@ def growth_figure(runs: Summaries) -> Figure:
         " gets the same points as the k-NN estimators, training and held-out together. The"
         f" efficiency limit is the least variance of a regular estimator on them. {MSE_BARS}."
     )
-    return finish(figure, caption)
+    return finish(figure, caption, terms=contest_terms(runs))
 
 
 if __name__ == "__main__":

@@ -22,8 +22,12 @@ def table(files: Any) -> pd.DataFrame:
             event = f"p < {level}" if row.estimator == "auto" else f"p < {level} by {row.estimator}"
             if row.quantity == "a warning":
                 event, share = row.quantity, row.mean
-            lines.append((row.title, event, row.trials, share, share_error(share, row.trials)))
-    return pd.DataFrame(lines, columns=["samples", "event", "trials", "share", "share_mcse"])
+            lines.append(
+                (row.title, event, row.trials, share, share_error(share, row.trials), row.failed)
+            )
+    return pd.DataFrame(
+        lines, columns=["samples", "event", "trials", "share", "share_mcse", "failed"]
+    )
 
 
 if __name__ == "__main__":

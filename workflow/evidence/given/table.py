@@ -16,7 +16,7 @@ def table(files: Any) -> pd.DataFrame:
     cells = cells.rename(columns={"title": "population", "group": "change"})
     columns = [
         *("change", "population", "estimator", "trials", "rejection_rate"),
-        *("truth", "bias", "mse", "coverage"),
+        *("truth", "bias", "mse", "coverage", "failed"),
     ]
     return cells.reindex(columns=columns)
 

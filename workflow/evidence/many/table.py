@@ -14,7 +14,9 @@ def table(files: Any) -> pd.DataFrame:
     """A line for each problem, contender and measure, with the mean over the trials."""
     cells = pd.concat(with_titles(run, summary) for run, summary in stored.summaries(files))
     cells = cells.rename(columns={"title": "problem", "quantity": "measure"})
-    return cells[["group", "problem", "estimator", "measure", "trials", "mean", "mean_mcse"]]
+    return cells[
+        ["group", "problem", "estimator", "measure", "trials", "mean", "mean_mcse", "failed"]
+    ]
 
 
 if __name__ == "__main__":

@@ -28,7 +28,8 @@ def table(files: Any) -> pd.DataFrame:
     )
     lines["published"] = lines.pop("name").map(PUBLISHED_POWER)
     rates = cells.pivot_table("rejection_rate", "title", "estimator", sort=False)
-    return lines.join(rates).rename_axis("problem").reset_index()
+    failed = cells.pivot_table("failed", "title", "estimator", sort=False).astype(int)
+    return lines.join(rates).join(failed.add_suffix("_failed")).rename_axis("problem").reset_index()
 
 
 if __name__ == "__main__":

@@ -61,9 +61,11 @@ def run_mistakes(run: Run) -> Iterator[str]:
     if "definition" in run.settings:
         for key, fault in _method_mistakes(run.settings):
             yield f"{key}{place} {fault}"
-        if "rivals" in run.settings["extra_estimators"]:
-            for name in sorted(RIVALS.keys() & run.settings.get("estimators", {}).keys()):
-                yield name_taken(f"estimators.{name}{place}", name)
+        # A user may take these names where the run does not.
+        extras = run.settings["extra_estimators"]
+        shipped = {*extras, *(RIVALS if "rivals" in extras else ())} & {*RIVALS, "leave_one_out"}
+        for name in sorted(shipped & run.settings.get("estimators", {}).keys()):
+            yield name_taken(f"estimators.{name}{place}", name)
     trials, size = run.settings["trials"], run.settings["batch_size"]
     jobs = sum(
         math.ceil(trials / (automatic_batch_size(design, n, trials) if size == "auto" else size))

@@ -15,8 +15,8 @@ from knndiv.experiments.loading import is_users_file, split_reference
 SHELL_WORDS = {"|", "||", "&&", ";", "&", ">", ">>", "<", "2>", "2>&1"}
 PLACEHOLDERS = ("x0", "x1", "functional", "seed")
 # The names that the paper's estimators have in the tables, whole or before an underscore and a λ.
-PAPER_NAMES = ("raw", "plugin", "plugin_reversed", "auto")
-ENSEMBLE_FAMILIES = ("ensemble", "averaged", "whitened", "whole")
+PAPER_NAMES = ("raw", "plugin", "plugin_reversed", "plugin_all", "plugin_reversed_all", "auto")
+ENSEMBLE_FAMILIES = ("ensemble", "averaged", "whitened", "whole", "left_out", "whitened_left_out")
 
 
 def estimator_mistakes(estimators: Mapping[str, Any], place: str = "estimators") -> Iterator[str]:
@@ -30,6 +30,8 @@ def estimator_mistakes(estimators: Mapping[str, Any], place: str = "estimators")
             yield f"{key} needs either python or command, and not both."
         elif "command" in entry:
             yield from _command_mistakes(key, entry)
+        if entry.get("math") and entry.get("label", "").count("$") % 2:
+            yield f"{key}.label has a dollar sign that opens a formula, and none that closes it."
         yield from file_mistakes(key, entry)
 
 
@@ -72,7 +74,7 @@ def _module_mistakes(key: str, reference: str) -> Iterator[str]:
 
 
 def _is_taken(name: str) -> bool:
-    family, _, lam = name.partition("_")
+    family, _, lam = name.rpartition("_")
     is_ensemble = family in ENSEMBLE_FAMILIES and (lam == "exact" or lam[:1].isdigit())
     return is_ensemble or name in PAPER_NAMES
 

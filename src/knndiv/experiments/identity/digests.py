@@ -14,6 +14,8 @@ STAGE_ROOTS = {
     "rates": "knndiv.paper.experiment.drawn_rates",
     "averaged": "knndiv.paper.variants.averaged_rates",
     "whitened": "knndiv.paper.variants.whitened_rates",
+    "leave_one_out": "knndiv.paper.variants.leave_one_out_rates",
+    "plugin_all": "knndiv.paper.variants.plugin_on_all_points",
     "by_class": "knndiv.paper.variants.rates_by_class",
 }
 
@@ -22,13 +24,13 @@ STAGE_ROOTS = {
 # stored trials of each again, and tells you the new hash.
 REWRITTEN: dict[str, tuple[str, str]] = {
     f"{RUNNING}.trial.draw_trial": ("d2c1e3e70c3a4f9b", "ad4de4d2552e5dc6"),
-    "knndiv.experiments.batch.papers_trials": ("344c431c2dd4ad1b", "d2ed638e82b7cd5b"),
-    f"{RUNNING}.problems.build_problem": ("cb1a8c707538118b", "745943000e915d6f"),
+    "knndiv.experiments.batch.papers_trials": ("7f94140a355377bc", "d2ed638e82b7cd5b"),
+    f"{RUNNING}.problems.build_problem": ("86fb18a8f94a71ba", "745943000e915d6f"),
     "knndiv.paper.scenarios.Gaussian": ("b8c39044f5c110b8", "8288909b726b4eba"),
-    STAGE_ROOTS["rates"]: ("1af3feac2ec4cad4", "6be4307ed305ee3e"),
-    STAGE_ROOTS["averaged"]: ("043b0e6517ebaa62", "8c3592f5024132e4"),
-    STAGE_ROOTS["whitened"]: ("5ec70abf0a8b8dfd", "810583484399b192"),
-    STAGE_ROOTS["by_class"]: ("da32d0e79c855d2e", "0aca487d5f26f6f4"),
+    STAGE_ROOTS["rates"]: ("7da1033ba483380a", "6be4307ed305ee3e"),
+    STAGE_ROOTS["averaged"]: ("069263f84be03eba", "8c3592f5024132e4"),
+    STAGE_ROOTS["whitened"]: ("1b77adf70ff3f017", "810583484399b192"),
+    STAGE_ROOTS["by_class"]: ("fffce8e7d513327a", "0aca487d5f26f6f4"),
 }
 # Release 6946a33 in turn filed these designs under the hashes of release 81eeae7.
 REFILED = {

@@ -10,6 +10,7 @@ from knndiv.experiments.design import Design
 from knndiv.experiments.runs import Counts, Run
 from knndiv.experiments.schedule import batch_path
 from knndiv.experiments.trial_file import Arrays, read_batch
+from knndiv.functionals import NAMED
 from knndiv.paper.experiment import estimates
 
 # Columns of results, by (estimator, quantity).
@@ -88,11 +89,14 @@ def _series(run: Run, n: int, arrays: Arrays) -> Series:
 
 
 def _columns(settings: Any, n: int, arrays: Arrays) -> Iterator[tuple[str, str, str, np.ndarray]]:
-    if any(name.endswith("_rates") for name in arrays):
+    if "definition" in settings:
         for estimator, quantity, values in estimates(settings, n, arrays):
             yield estimator, quantity, "estimate", values
     # An estimator's trials store finished results, named estimator/quantity/column.
     for name, values in arrays.items():
         if name.count("/") == 2:
             estimator, quantity, column = name.split("/")
+            # In the studies of the tool, ours and the peers keep to the range, and so must all.
+            if "problems" in settings and quantity in NAMED and column == "estimate":
+                values = np.clip(values, *NAMED[quantity].bounds)
             yield estimator, quantity, column, values

@@ -6,7 +6,10 @@ import pandas as pd
 
 from knndiv.experiments.runs import Counts, Run
 from knndiv.experiments.scoring.precision import precision_notes
+from knndiv.functionals import resolve
+from knndiv.paper.basis import fit_functional
 from knndiv.paper.error_rates import subsample_sizes, usable_k
+from knndiv.paper.experiment import basis_limit
 from knndiv.paper.settings import functionals_of, prior_of
 
 # A truth's error is worth a note when it is this share of the smallest RMSE that is judged by it.
@@ -23,7 +26,7 @@ def all_notes(
         *non_finite_notes(run, summary[~has_failed], counts),
         *_silence_notes(run, summary, failures),
         *capped_k_notes(run),
-        *_floor_notes(run, truths),
+        *_floor_notes(run, summary, truths),
         *_truth_notes(summary, truths),
     ]
     if run.settings.get("precision"):
@@ -63,12 +66,10 @@ def _silence_notes(run: Run, summary: pd.DataFrame, failures: pd.DataFrame) -> I
             yield f"{name} has no row in the summary: it gave no answer under that name."
 
 
-def _floor_notes(run: Run, truths: pd.DataFrame) -> Iterator[str]:
+def _floor_notes(run: Run, summary: pd.DataFrame, truths: pd.DataFrame) -> Iterator[str]:
     """What the paper's estimates tend to. The docs give that for its own H² at equal priors."""
     if "definition" not in run.settings:
         return
-    from knndiv.paper.experiment import basis_limit
-
     known = dict(zip(truths["quantity"], truths["truth"], strict=True))
     is_shipped = "family" in run.settings["definition"] and prior_of(run.settings) == 0.5
     for name in functionals_of(run.settings):
@@ -78,6 +79,23 @@ def _floor_notes(run: Run, truths: pd.DataFrame) -> Iterator[str]:
                 f"{run.settings['scenario']}: the truth of {name} is {known[name]:.4f}."
                 f" With perfect error rates, this basis would give {limit:.4f}."
             )
+            yield from _bias_notes(run, summary, name, limit)
+
+
+def _bias_notes(run: Run, summary: pd.DataFrame, name: str, limit: float) -> Iterator[str]:
+    """Say where the raw estimate is much further from its limit than from its own mean."""
+    raw = summary[(summary["estimator"] == "raw") & (summary["n"] == summary["n"].max())]
+    last, r1 = (raw.set_index("quantity").loc[quantity] for quantity in (name, "r1"))
+    if abs(last["mean"] - limit) > max(last["sd"], 3 * last["mean_mcse"]):
+        settings = run.settings
+        fit = fit_functional(resolve(name), settings["ks"], settings["rho"], prior_of(settings))
+        yield (
+            f"{settings['scenario']}, N = {last['n']}: the raw estimate of {name} is biased. Its"
+            f" mean is {last['mean']:.3g}, with an SD of {last['sd']:.2g}. The error rates are not"
+            f" yet at their limits (R1 is off by {r1['bias']:+.2g}), and the fit to them has"
+            f" coefficients of up to {abs(fit.alpha).max():.3g}, which magnify that. A larger rho"
+            " shrinks those, but moves the limit."
+        )
 
 
 def _truth_notes(summary: pd.DataFrame, truths: pd.DataFrame) -> Iterator[str]:

@@ -40,3 +40,12 @@ def with_titles(run: Run, table: pd.DataFrame) -> pd.DataFrame:
         title=[problems[name].get("title", name) for name in table["scenario"]],
         group=[group_of(problems[name]) for name in table["scenario"]],
     )
+
+
+def with_terms_of(runs: list[tuple[Run, pd.DataFrame]], table: pd.DataFrame) -> pd.DataFrame:
+    """A study's table by `run`, with each line's `points` and `failed`, if its run has them."""
+    keys = ["quantity", "estimator", "n"]
+    terms = pd.concat(
+        summary.filter([*keys, "points", "failed"]).assign(run=run.entry) for run, summary in runs
+    )
+    return table.merge(terms, how="left", on=["run", *keys])

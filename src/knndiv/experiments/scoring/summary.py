@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from knndiv.experiments.runs import Counts, Run
 from knndiv.experiments.scoring.tables import CELL
+from knndiv.paper.settings import PLUGINS, points_of
 
 Truths = Mapping[str, Mapping[str, float]]  # by scenario, then quantity
 
@@ -37,6 +39,21 @@ def summarise(
     # Sorting by first appearance keeps r1, r3, ... and the estimators in their natural order.
     order = {name: list(estimates[name].unique()).index for name in CELL}
     return pd.DataFrame(sorted(rows, key=lambda row: [order[name](row[name]) for name in CELL]))
+
+
+def with_terms(run: Run, summary: pd.DataFrame, counts: Counts) -> pd.DataFrame:
+    """Where other estimators stand beside the paper's, add the terms of that contest.
+
+    `failed` counts the trials with no finite result. `points` is how many each method got: on a
+    scenario the plug-in has N, and the rest have the held-out points too.
+    """
+    if not any(design.estimator for design in run.designs):
+        return summary
+    if "definition" in run.settings:
+        has_n = summary["estimator"].isin(PLUGINS)
+        points = summary["n"].where(has_n, points_of(run.settings, summary["n"]))
+        summary = summary.assign(points=points)
+    return summary.assign(failed=summary["n"].map(counts) - summary["trials"])
 
 
 def with_errors(estimates: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:

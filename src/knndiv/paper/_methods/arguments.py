@@ -61,6 +61,12 @@ def checked_d(d: Any) -> int | Literal["auto"] | None:
     return int(d)
 
 
+def checked_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def fit_stream(rng: Any) -> np.random.Generator:
     """The stream that `knndiv.estimate` gives to a method, so that one seed gives one answer."""
     return np.random.default_rng(entropy_of(rng)).spawn(1)[0]

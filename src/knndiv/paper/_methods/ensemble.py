@@ -15,6 +15,7 @@ from knndiv.functionals import Functional, PosteriorFunction, resolve
 from knndiv.paper._methods import arguments, limits
 from knndiv.paper._methods.fitted import FRACTIONS, KS, LAMBDA, RIDGE, FittedEnsemble, fit_ensemble
 from knndiv.paper._methods.mean import Mean
+from knndiv.paper.settings import LEAVE_ONE_OUT_FRACTIONS, LEAVE_ONE_OUT_LAMBDA
 
 
 @dataclass(eq=False)
@@ -26,17 +27,24 @@ class Ensemble:
     bias cancel, and a functional is estimated as a linear function of those weighted rates.
 
     Args:
-        lam: The paper's λ, above 0. A larger one gives less bias and more variance.
+        lam: The paper's λ, above 0. A larger one gives less bias and more variance. None takes 1,
+            or the λ that was chosen for `leave_one_out`.
         ks: The numbers of neighbours that vote: different odd numbers, up to 999. A subsample with
             fewer than k rows uses the largest odd k that fits, with a warning.
         fractions: The subsamples' sizes, as shares of the training rows, above 0 and at most 1.
-            None gives the paper's twelve, log-spaced from 0.05 to 0.5.
+            None gives the paper's twelve, log-spaced from 0.05 to 0.5, or from 0.1 to 1 with
+            `leave_one_out`.
         d: The dimension that the weights assume. None takes the number of columns that vary, after
             categories and gaps are encoded, and "auto" estimates the intrinsic dimension.
         rho: The ridge in the fit of a functional to the error rates, 0 or more. A larger one gives
-            less variance, and a larger error that no number of rows removes.
+            less variance, and a larger error that no number of rows removes. None takes 1e-4 or,
+            with `leave_one_out`, a ridge that falls as the rows grow.
         rng: A seed or a generator. With the other defaults, a seed gives the value of
             `knndiv.estimate(x0, x1, method="paper", rng=seed)`.
+        leave_one_out: Test on each row in turn, train on all the others, and average over every
+            subsample of each size. With the other defaults, this is the method at its best.
+        whiten: Give the pooled rows a unit covariance first, so that units do not matter. None
+            does so just with `leave_one_out`.
 
     Attributes:
         error_rates_: For each k, the estimate of the k-NN error rate with unlimited rows and equal
@@ -53,12 +61,14 @@ class Ensemble:
         0.4
     """
 
-    lam: float = LAMBDA
+    lam: float | None = None
     ks: Sequence[int] = KS
     fractions: Sequence[float] | None = None
     d: int | Literal["auto"] | None = None
-    rho: float = RIDGE
+    rho: float | None = None
     rng: int | np.random.SeedSequence | np.random.Generator | None = None
+    leave_one_out: bool = False
+    whiten: bool | None = None
 
     def __post_init__(self) -> None:
         self._check_arguments()
@@ -66,8 +76,8 @@ class Ensemble:
     def fit(self, x0: Any, x1: Any) -> Self:
         """Find the weights and the error rates for two samples, and return this object.
 
-        Distances are Euclidean, in the columns' own units. The larger sample is thinned at random
-        to the size of the smaller. The object keeps the rows.
+        Distances are Euclidean, in the columns' own units unless they are whitened. The larger
+        sample is thinned at random to the size of the smaller. The object keeps the rows.
 
         Args:
             x0, x1: Arrays or tables of independent rows, as for `knndiv.estimate`.
@@ -102,20 +112,40 @@ class Ensemble:
         return make_estimate(wanted, mean.value, mean.standard_error, warnings)
 
     def _check_arguments(self) -> None:
-        self.lam = arguments.checked_lam(self.lam)
+        self.leave_one_out = arguments.checked_flag("leave_one_out", self.leave_one_out)
+        if self.whiten is not None:
+            self.whiten = arguments.checked_flag("whiten", self.whiten)
+        if self.lam is not None:
+            self.lam = arguments.checked_lam(self.lam)
         self.ks = arguments.checked_ks(self.ks)
         if self.fractions is not None:
             self.fractions = arguments.checked_fractions(self.fractions)
         self.d = arguments.checked_d(self.d)
-        self.rho = arguments.checked_rho(self.rho)
+        if self.rho is not None:
+            self.rho = arguments.checked_rho(self.rho)
 
     def _fit_matrices(
         self, x0: np.ndarray, x1: np.ndarray, rng: np.random.Generator
     ) -> FittedEnsemble:
         """The fit to two finite matrices that have been checked."""
-        fractions = FRACTIONS if self.fractions is None else np.array(self.fractions)
+        defaults: dict[str, Any] = {"lam": LAMBDA, "fractions": FRACTIONS, "rho": RIDGE}
+        if self.leave_one_out:
+            defaults = {
+                "lam": LEAVE_ONE_OUT_LAMBDA,
+                "fractions": LEAVE_ONE_OUT_FRACTIONS,
+                "rho": None,
+            }
         return fit_ensemble(
-            x0, x1, rng, lam=self.lam, ks=self.ks, fractions=fractions, d=self.d, rho=self.rho
+            x0,
+            x1,
+            rng,
+            lam=self.lam or defaults["lam"],
+            ks=self.ks,
+            fractions=np.array(self.fractions or defaults["fractions"]),
+            d=self.d,
+            rho=defaults["rho"] if self.rho is None else self.rho,
+            leave_one_out=self.leave_one_out,
+            whiten=self.leave_one_out if self.whiten is None else self.whiten,
         )
 
 

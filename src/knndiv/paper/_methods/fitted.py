@@ -13,8 +13,11 @@ from knndiv.paper._methods import samples
 from knndiv.paper._methods.dimension import intrinsic_dimension
 from knndiv.paper._methods.mean import Mean, floor_warnings, thinning_warnings
 from knndiv.paper._methods.resampling import error_of_parts, on_parts
+from knndiv.paper._whitening import whiten_together
+from knndiv.paper.averaging import leave_one_out_errors
 from knndiv.paper.basis import fit_functional, with_class_gaps
 from knndiv.paper.error_rates import draw_subsamples, error_rates, subsample_sizes
+from knndiv.paper.settings import LEAVE_ONE_OUT_RIDGE
 from knndiv.paper.weights import combine, relaxed_weights
 
 # The settings of the paper's experiment. It gives no ridge, so that one is our choice.
@@ -33,7 +36,9 @@ def fit_ensemble(
     ks: Sequence[int] = KS,
     fractions: np.ndarray = FRACTIONS,
     d: int | Literal["auto"] | None = None,
-    rho: float = RIDGE,
+    rho: float | None = RIDGE,
+    leave_one_out: bool = False,
+    whiten: bool = False,
 ) -> "FittedEnsemble":
     """Fit to two finite matrices of independent rows. The settings are those of `Ensemble`."""
     warnings = thinning_warnings(x0, x1)
@@ -42,10 +47,11 @@ def fit_ensemble(
         d = x0.shape[1]
     elif d == "auto":
         d = intrinsic_dimension(np.vstack([x0, x1]))
+    if whiten and samples.distinct_share(x0, x1) > 1 / (2 * len(x0)):
+        x0, x1 = whiten_together(x0, x1)
     x0, x1 = samples.without_ties(x0, x1, rng)
-    split = draw_split(x0, x1, fractions, rng)
 
-    n = len(split.train)
+    n = 2 * len(x0) if leave_one_out else 2 * (len(x0) // 2)
     smallest = int(subsample_sizes(fractions, n).min())
     if smallest == 0:
         raise ValueError(
@@ -61,10 +67,11 @@ def fit_ensemble(
         x1=x1,
         ks=tuple(ks),
         fractions=fractions,
-        rho=rho,
+        rho=LEAVE_ONE_OUT_RIDGE / n if rho is None else rho,
         d=d,
         weights=weights,
-        rates=ensemble_rates(split, ks, weights),
+        rates=combine(member_rates(x0, x1, fractions, ks, leave_one_out, rng), weights),
+        leave_one_out=leave_one_out,
         warnings=warnings,
         seed=int(rng.integers(2**63)),
     )
@@ -101,8 +108,19 @@ def draw_split(
     )
 
 
-def ensemble_rates(split: Split, ks: Sequence[int], weights: np.ndarray) -> np.ndarray:
-    """The weighted estimates of E[r_k] for each k, followed by those of E[s_k] (`class_basis`)."""
+def member_rates(
+    x0: np.ndarray,
+    x1: np.ndarray,
+    fractions: np.ndarray,
+    ks: Sequence[int],
+    leave_one_out: bool,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """For each fraction, the error rate of each k, followed by the gaps of `with_class_gaps`."""
+    if leave_one_out:
+        points, labels = samples.labelled(x0, x1, rng)
+        return with_class_gaps(*leave_one_out_errors(points, labels, fractions, ks) / len(points))
+    split = draw_split(x0, x1, fractions, rng)
 
     def errors_in_class(label: bool) -> np.ndarray:
         """The test rows that have this label and get a wrong vote, as a share of all test rows."""
@@ -112,7 +130,7 @@ def ensemble_rates(split: Split, ks: Sequence[int], weights: np.ndarray) -> np.n
             split.train, split.train_labels, *test, split.subsamples, ks
         )
 
-    return combine(with_class_gaps(errors_in_class(False), errors_in_class(True)), weights)
+    return with_class_gaps(errors_in_class(False), errors_in_class(True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +144,10 @@ class FittedEnsemble:
     rho: float
     d: int
     weights: np.ndarray
-    rates: np.ndarray  # as `ensemble_rates` gives them
+    rates: np.ndarray  # the weighted sum of the `member_rates`
     warnings: tuple[str, ...]
     seed: int  # for the parts that give the standard error
+    leave_one_out: bool = False
 
     def value(self, functional: Functional) -> float:
         """E[g(η)] alone, which spares the work of its standard error."""
@@ -151,6 +170,7 @@ class FittedEnsemble:
         rng = np.random.default_rng(self.seed)
 
         def rates(x0: np.ndarray, x1: np.ndarray) -> np.ndarray:
-            return ensemble_rates(draw_split(x0, x1, self.fractions, rng), self.ks, self.weights)
+            members = member_rates(x0, x1, self.fractions, self.ks, self.leave_one_out, rng)
+            return combine(members, self.weights)
 
         return on_parts(rates, self.x0, self.x1, rng)

@@ -24,11 +24,12 @@ class Family:
     sizes: tuple[int, int] = (2000, 2000)
 
     def draw(self, n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """The family sets the sample sizes, so `n` is only a label."""
-        x = np.vstack([self.f0.sample(self.sizes[0], rng), self.f1.sample(self.sizes[1], rng)])
+        """The samples have the family's `sizes` when n is 4000, and are in proportion otherwise."""
+        first, second = (max(round(size * n / 4000), 1) for size in self.sizes)
+        x = np.vstack([self.f0.sample(first, rng), self.f1.sample(second, rng)])
         for warp in self.maps:
             x = warp(x, rng)
-        return x[: self.sizes[0]], x[self.sizes[0] :]
+        return x[:first], x[first:]
 
     def log_ratio(self, x: np.ndarray) -> np.ndarray:
         """The true log f1/f0 at rows that have not been through the maps."""
