@@ -14,7 +14,7 @@ from knndiv.paper.experiment import functional_values, relaxed_name
 from knndiv.paper.settings import points_of, prior_of
 
 # The ridge ρ is one of these, over the number of points: it pays for a variance that falls as 1/N.
-RIDGES = (0.1, 0.3, 1, 3, 10, 30, 100)
+RIDGES = (0.3, 1, 3, 10, 30, 100, 300, 1000)
 
 
 def choice_table(runs: Iterable[tuple[Run, pd.DataFrame]]) -> pd.DataFrame:
