@@ -26,7 +26,8 @@ real_rows: .venv/.keel
 	touch $@
 
 # Snakemake reports only what was run in this directory, so the studies come first.
-REPORTED ?= all results/pages/summary.html claims rate averaging dimension rivals tuning
+REPORTED ?= all results/pages/summary.html claims rate averaging dimension rivals tuning \
+	leave_one_out leave_one_out_choice
 report: $(READY)  ## one HTML file with the figures, tables, verdicts, config and provenance
 	$(SNAKEMAKE) $(REPORTED) $(ARGS)
 	$(SNAKEMAKE) $(REPORTED) --report report.html $(ARGS)

@@ -1,4 +1,4 @@
-"""The time and memory of one trial against N, and the time of a very large dry run.
+"""The cost of one trial against N, that of `leave_one_out`, and that of a very large dry run.
 
 Writes results/benchmarks/trial_cost.csv and dry_run.csv, and fails if a target is missed.
 """
@@ -24,18 +24,27 @@ from knndiv.experiments.scoring.tables import write_table
 ROOT = Path(__file__).parents[1]
 LARGER_SIZES = [30_000, 100_000, 200_000]
 MEGABYTES_AT_100_000 = 1000
+MOST_LEAVE_ONE_OUT_RATIO = 3
 DRY_RUN_TRIALS, DRY_RUN_SECONDS = 100_000, 60
 
 
-def measure(design: Design, n: int) -> dict[str, float]:
+def trial_seconds(design: Design, n: int) -> float:
     trials = range(min(50, max(1, 100_000 // n)))
     with threadpool_limits(1):
         run_trials(design, 100, range(1))  # loads the compiled search
         start = time.perf_counter()
         run_trials(design, n, trials)
-        seconds = (time.perf_counter() - start) / len(trials)
-    peak = megabytes(resource.getrusage(resource.RUSAGE_SELF))
-    return {"n": n, "seconds": seconds, "megabytes": peak}
+        return (time.perf_counter() - start) / len(trials)
+
+
+def measure(n: int) -> dict[str, float]:
+    run = Planner({"extra_estimators": ["leave_one_out"]}).run("")
+    paper, leave_one_out = run.designs
+    cost = {"n": n, "seconds": trial_seconds(paper, n)}
+    cost["megabytes"] = megabytes(resource.getrusage(resource.RUSAGE_SELF))
+    if n in run.settings["sample_sizes"]:
+        cost["leave_one_out_ratio"] = trial_seconds(leave_one_out, n) / cost["seconds"]
+    return cost
 
 
 def dry_run_seconds() -> float:
@@ -48,17 +57,18 @@ def dry_run_seconds() -> float:
 
 
 def main() -> None:
-    run = Planner({}).run("")
-    design, sizes = run.designs[0], run.settings["sample_sizes"] + LARGER_SIZES
+    sizes = Planner({}).run("").settings["sample_sizes"] + LARGER_SIZES
     # A new process for each N, so that each has its own peak of memory. The first may compile.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        costs = pd.DataFrame([pool.submit(measure, design, n).result() for n in [100, *sizes]][1:])
+        costs = pd.DataFrame([pool.submit(measure, n).result() for n in [100, *sizes]][1:])
     dry_run = pd.DataFrame({"trials": [DRY_RUN_TRIALS], "seconds": [dry_run_seconds()]})
     for name, table in [("trial_cost", costs), ("dry_run", dry_run)]:
         write_table(ROOT / f"results/benchmarks/{name}.csv", table, digits=3)
         print(table.to_string(index=False))
     if costs.set_index("n").loc[100_000, "megabytes"] > MEGABYTES_AT_100_000:
         sys.exit(f"A trial at N = 100000 took more than {MEGABYTES_AT_100_000} MB.")
+    if costs["leave_one_out_ratio"].max() > MOST_LEAVE_ONE_OUT_RATIO:
+        sys.exit(f"leave_one_out took more than {MOST_LEAVE_ONE_OUT_RATIO} times a trial's time.")
     if dry_run["seconds"].item() > DRY_RUN_SECONDS:
         sys.exit(f"The dry run took more than {DRY_RUN_SECONDS} s.")
 

@@ -21,7 +21,9 @@ def search() -> pd.DataFrame:
 @table
 def trial_cost() -> pd.DataFrame:
     columns = {"N": "{n}", "seconds": "{seconds:.3g}", "peak MB": "{megabytes:.0f}"}
-    return listing(result("benchmarks/trial_cost"), columns)
+    costs = result("benchmarks/trial_cost")
+    ratios = costs["leave_one_out_ratio"].map("{:.1f}".format, na_action="ignore").fillna("")
+    return listing(costs.assign(ratio=ratios), columns | {"`leave_one_out`, in trials": "{ratio}"})
 
 
 @table

@@ -19,6 +19,7 @@ def trials(estimator, errors, **columns):
         "estimator": estimator,
         "truth": 1.0,
         "group": "core",
+        "n": 4000,
     }
     errors = np.array(errors)
     return pd.DataFrame(
@@ -28,7 +29,7 @@ def trials(estimator, errors, **columns):
 
 def test_pooling_is_the_root_of_the_mean_mse_of_a_group():
     cells = {"scenario": ["paper", "shift", "unequal"], "quantity": "kl", "estimator": "auto"}
-    cells["group"] = ["core", "core", "further"]
+    cells |= {"group": ["core", "core", "further"], "n": 4000, "failed": 0}
     table = pooled_rmse(pd.DataFrame({**cells, "mse": [1, 7, 9], "mse_mcse": [3, 4, 6]}))
     assert table["group"].tolist() == ["core", "further"]
     assert table[["families", "rmse", "rmse_mcse"]].to_numpy().tolist() == [
@@ -42,6 +43,17 @@ def test_a_loss_to_the_best_peer_has_a_positive_z():
     row = head_to_head(pd.concat(errors)).iloc[0]
     # The squared errors differ by 3 and 5: mean 4, standard error 1.
     assert (row["best_peer"], row["z"]) == ("good", pytest.approx(4))
+
+
+def test_a_users_estimator_is_judged_as_ours_is():
+    mine = trials("mine", [1, np.nan], ci_low=[0, np.nan], ci_high=[3, np.nan])
+    errors = pd.concat([trials("auto", [2, -3]), mine])
+    contests = head_to_head(errors, ["auto", "mine"])
+    assert contests[["estimator", "best_peer", "failed"]].to_numpy().tolist() == [
+        ["auto", "mine", 0],
+        ["mine", "auto", 1],
+    ]
+    assert interval_scores(errors, ["mine"]).loc[0, ["coverage", "failed"]].tolist() == [1, 1]
 
 
 def test_intervals_that_miss_on_either_side():

@@ -32,6 +32,7 @@ def test_a_draw_is_finite_and_set_by_its_seed(name):
     family = FAMILIES[name]
     first, again = (family.draw(4000, np.random.default_rng(0)) for _ in range(2))
     assert tuple(map(len, first)) == family.sizes
+    assert tuple(10 * len(x) for x in family.draw(400, np.random.default_rng(0))) == family.sizes
     assert np.isfinite(np.vstack(first)).all()
     assert np.array_equal(np.vstack(first), np.vstack(again))
 

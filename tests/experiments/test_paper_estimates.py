@@ -5,8 +5,10 @@ import json
 import numpy as np
 import pytest
 
-from knndiv.experiments.scoring.estimates import estimate_table
-from knndiv.experiments.scoring.truths import truth_table
+from knndiv.experiments.scoring.estimates import estimate_table, failure_table, trial_log
+from knndiv.experiments.scoring.notes import all_notes
+from knndiv.experiments.scoring.summary import summarise, with_terms
+from knndiv.experiments.scoring.truths import by_scenario, truth_table
 from knndiv.paper.experiment import basis_limit
 
 # KL is 0.42 in this direction and 0.71 in the other. The symmetric basis would give their mean.
@@ -67,3 +69,30 @@ def test_whitening_undoes_a_change_of_scale(configure, run_all):
     plain, stretched = estimates(1), estimates(64)
     assert plain["whitened_1"].equals(stretched["whitened_1"])
     assert not plain["ensemble_1"].equals(stretched["ensemble_1"])
+
+
+def test_a_plugin_on_as_many_points_stands_beside_another_estimator(configure, run_all, folder):
+    (folder / "mine.py").write_text(
+        "from knndiv.paper.plugin import signed_plugins\n"
+        "def same(x0, x1, *_): return abs(signed_plugins(x0, x1, 3)[0])"
+    )
+    run = configure(
+        "{sample_sizes: [100], trials: 3, estimators: {same: {python: 'mine.py:same'}}}"
+    )
+    run_all(run)
+    summary = summarise(estimate_table(run), {"paper": {"hellinger2": 0.38}}, 3)
+    rows = with_terms(run, summary, run.counts).query("quantity == 'hellinger2'")
+    rows = rows.set_index("estimator").loc[["same", "plugin_all", "plugin", "raw"]]
+    assert rows.loc["same", "mse"] == rows.loc["plugin_all", "mse"] != rows.loc["plugin", "mse"]
+    assert rows[["points", "failed"]].T.to_numpy().tolist() == [[200, 200, 100, 200], [0] * 4]
+
+
+def test_the_notes_say_that_an_estimate_is_biased_and_why(configure, run_all):
+    sides = "f0: {scipy: beta, a: 2, b: 2}, f1: {scipy: uniform}"
+    scenario = f"scenario: s, scenarios: {{s: {{d: 10, prior: 0.7, {sides}}}}}, functionals: [kl]"
+    run = configure(f"{{{scenario}, sample_sizes: [4000], trials: 12, plugin_k: null}}")
+    run_all(run)
+    truths = truth_table(json.loads(run.truth_question))
+    summary = summarise(estimate_table(run), by_scenario(truths), 12)
+    notes = all_notes(run, summary, failure_table(trial_log(run)), truths, run.counts)
+    assert any("estimate of kl is biased" in note and "magnify" in note for note in notes)

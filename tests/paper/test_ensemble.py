@@ -48,8 +48,8 @@ def test_it_equals_the_pipeline_on_the_same_split(monkeypatch, lam, ks, fraction
 
     split = fitted.Split(*data, draw_subsamples(n, subsample_sizes(fractions, n), rng))
     monkeypatch.setattr(fitted, "draw_split", lambda *_: split)
-    points, labels = data.pooled()
-    ensemble = Ensemble(lam, ks, fractions, d, rho).fit(points[~labels], points[labels])
+    points, _ = data.pooled()
+    ensemble = Ensemble(lam, ks, fractions, d, rho).fit(points[:n], points[n:])
 
     assert np.array_equal(ensemble.weights_, weights)
     assert ensemble.error_rates_ == pytest.approx(rates, abs=1e-14)
@@ -126,11 +126,13 @@ def test_warnings_tell_of_small_subsamples_and_of_another_basis():
 @pytest.mark.parametrize(
     ("name", "values"),
     {
-        "lam": [0, -1, np.nan, np.inf, "1", None, True],
+        "lam": [0, -1, np.nan, np.inf, "1", True],
         "ks": [(), (1, 2), (1, 1), (-1,), (1.0,), 3, "13", (10**6 + 1,), np.array(3), [[1, 3]]],
         "fractions": [(), (0, 0.5), (0.5, 1.1), (np.nan,), 0.5, np.ones((2, 2))],
         "d": [0, 2.5, "Auto", True, 10**9, np.array([1, 2])],
-        "rho": [-1, np.nan, None],
+        "rho": [-1, np.nan],
+        "leave_one_out": ["no", None],
+        "whiten": [1],
     }.items(),
 )
 def test_a_bad_argument_is_named(name, values):

@@ -8,7 +8,7 @@ from knndiv.experiments.running.problems import build_scenario
 from knndiv.experiments.truths import scenario_truths
 from knndiv.functionals import hellinger2
 from knndiv.paper.basis import fit_basis
-from knndiv.paper.scenarios import Gaussian, Scenario
+from knndiv.paper.scenarios import Bounded, Gaussian, Scenario
 from workflow.studies.rate import efficiency_limit
 
 KS = [1, 3, 5, 7, 9]
@@ -62,6 +62,18 @@ def test_gaussian_density_is_scipys(d, beta):
     x = np.random.default_rng(0).normal(size=(20, d))
     expected = stats.multivariate_normal(np.full(d, 0.3), covariance).logpdf(x)
     assert Gaussian(d, 0.3, beta).log_density(x) == pytest.approx(expected)
+
+
+def test_a_bounded_distribution_has_the_gaussians_moments_and_ends():
+    x, gaussian = (
+        Bounded(4, 0.3, 0.8).sample(40_000, np.random.default_rng(0)),
+        Gaussian(4, 0.3, 0.8),
+    )
+    assert x.mean(axis=0) == pytest.approx(0.3, abs=4 / np.sqrt(len(x)))
+    assert np.cov(x.T) == pytest.approx(gaussian.covariance, abs=4 * np.sqrt(2 / len(x)))
+    line, step = np.linspace(-6, 6, 2001, retstep=True)
+    density = np.exp(Bounded(1, 0, 0.8).log_density(line[:, None]))
+    assert (step * density.sum(), density[0], density[-1]) == pytest.approx((1, 0, 0))
 
 
 def test_efficiency_limit_is_the_variance_of_the_influence_function():

@@ -46,7 +46,7 @@ def right():
     return reading({})
 
 
-@pytest.mark.parametrize("rule", CLAIMS.values())
+@pytest.mark.parametrize("rule", [rule for _, rule in CLAIMS.values()])
 def test_holds_where_the_paper_is_right(right, rule):
     verdict, evidence = judge(rule, right)
     assert verdict == "holds"
@@ -82,6 +82,13 @@ def test_a_tie_is_inconclusive():
 
 def test_few_trials_settle_nothing():
     assert judge(claims.ensembles_cut_r1_bias, reading({}, trials=5))[0] == "inconclusive"
+
+
+def test_a_fixed_lambda_can_lose_to_the_plugin_where_the_better_one_wins():
+    world = reading({("hellinger2", "low"): ([-0.9, -0.9, -0.9, -0.08], 0.01)})
+    assert judge(claims.method_beats_plugin, world)[0] == "holds"
+    assert judge(claims.high_lambda_beats_plugin, world)[0] == "holds"
+    assert judge(claims.low_lambda_beats_plugin, world)[0] == "fails"
 
 
 def test_sizes_where_we_cap_k_do_not_count_against_the_paper():

@@ -8,8 +8,9 @@ import yaml
 from knndiv.experiments.running.problems import build_scenario
 from knndiv.experiments.runs import Run
 from knndiv.experiments.scoring.bootstrap import Moments
+from knndiv.experiments.truths import check_densities, functional_truths, sampled_log_ratios
 from knndiv.paper.experiment import draw
-from workflow.studies.dimension import claims_table, gain_table, slopes_table
+from workflow.studies.dimension import bias_table, claims_table, gain_table, slopes_table
 
 SIZES = 100 * 4 ** np.arange(6)
 
@@ -40,7 +41,23 @@ def made_up(d, raw, ensemble, noise=0.01, **settings):
 def test_a_claim_must_hold_at_every_dimension(raw, ensemble, verdicts):
     runs = [made_up(2, -1, -1), made_up(8, raw, ensemble), made_up(4, 0, 0, weights_d=16)]
     claims = claims_table(runs)
-    assert (list(claims["claim"]), list(claims["verdict"])) == ([8, 9], verdicts)
+    assert list(claims["claim"]) == [8, 9, 10]
+    # These errors are all bias, so the bias is judged as the MSE is.
+    assert list(claims["verdict"]) == [*verdicts, verdicts[1]]
+
+
+def test_a_bias_that_outlasts_the_noise_fails_though_the_mse_falls_as_one_over_n():
+    trial, n = (grid.ravel() for grid in np.meshgrid(range(2000), SIZES))
+    error = -0.0015 + np.random.default_rng(0).normal(size=len(n)) / np.sqrt(n)
+    cells = pd.DataFrame({"quantity": "r1", "estimator": "ensemble_1", "n": n, "trial": trial})
+    settings = {"definition": {"family": "gaussian", "d": 8, "f0": {"beta": 0}, "f1": {"beta": 0}}}
+    runs = [(Run("dimension/a/", settings, []), Moments(cells.assign(error=error)))]
+    claims = claims_table(runs)
+    assert list(claims["verdict"]) == ["holds", "fails"]
+    assert set(claims["family"]) == {"round_gaussian"}
+    last = bias_table(runs).iloc[-1]
+    expected = -0.0015 * np.sqrt(SIZES[-1])
+    assert last["root_n_bias"] == pytest.approx(expected, abs=4 * last["root_n_bias_mcse"])
 
 
 def test_two_runs_at_one_dimension_are_refused():
@@ -62,7 +79,13 @@ def test_every_scenario_has_the_papers_divergence(root, study):
     scenarios = yaml.safe_load((root / f"workflow/studies/{study}.yaml").read_bytes())["scenarios"]
     for definition in scenarios.values():
         scenario = build_scenario(definition)
-        assert round(1 - scenario.f0.bhattacharyya_coefficient(scenario.f1), 3) in (0.379, 0.38)
+        log_ratios = sampled_log_ratios(scenario.f0, scenario.f1, blocks=40, points=1000)
+        check_densities(log_ratios)
+        value, error = functional_truths(log_ratios, ["hellinger2"])["hellinger2"]
+        if definition["family"] != "bounded":
+            value, error = 1 - scenario.f0.bhattacharyya_coefficient(scenario.f1), 0
+        # The shifts are rounded.
+        assert value == pytest.approx(0.3795, abs=0.001 + 4 * error)
 
 
 def test_the_cluster_config_carries_every_run_further(root, planner):

@@ -25,7 +25,9 @@ def result(pipeline, name):
 def check_the_example(example, baseline):
     summary, papers = result(example, "summary.csv"), result(baseline, "summary.csv")
     is_mine = summary["estimator"].isin(["kde", "naive"])
-    assert summary.loc[~is_mine, papers.columns].equals(papers)
+    is_papers = ~is_mine & ~summary["estimator"].str.endswith("_all")
+    assert summary.loc[is_papers, papers.columns].reset_index(drop=True).equals(papers)
+    assert (summary.loc[is_mine, "points"] == 2 * summary.loc[is_mine, "n"]).all()
     assert list(summary.loc[is_mine, "trials"]) == [40] * 4
     assert set(summary.dropna(subset="coverage")["estimator"]) == {"kde"}
     assert result(example, "failures.csv").empty
@@ -43,7 +45,12 @@ def check_the_example(example, baseline):
 def test_the_example_and_then_an_edit_that_fails_in_some_trials(example, baseline):
     example.run()
     check_the_example(example, baseline)
-    assert set(result(example, "timings.csv")["estimator"]) == {"rates", "kde", "naive"}
+    assert set(result(example, "timings.csv")["estimator"]) == {
+        "rates",
+        "plugin_all",
+        "kde",
+        "naive",
+    }
     assert "\nMy KDE & " in (example.directory / "results/summary.tex").read_text()
     pixels = imread(example.directory / "figures/hellinger_mse.png")[..., :3]
     assert (np.abs(pixels - np.array([0xEE, 0x33, 0x77]) / 255).max(axis=-1) < 0.01).sum() > 100

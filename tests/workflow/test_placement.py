@@ -93,14 +93,15 @@ def test_a_folder_of_the_latest_release_reruns_no_trial_and_gives_its_tables(ref
         packages = json.loads(str(archive["header"]))["design"]["packages"]
     if any(metadata.version(name) != version for name, version in packages.items()):
         pytest.skip("other packages have other trials")
-    before, trials = read_table(folder / "results/sweeps.csv"), sorted(folder.rglob("*.npz"))
+    before = read_table(folder / "results/sweeps.csv")
     command = [sys.executable, "-m", "knndiv", "experiment", "results/sweeps.csv", "--cores=2"]
     done = subprocess.run([*command, "--configfile=mine.yaml"], cwd=folder, capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     assert b"rule sweep_results:" in done.stderr
-    assert b"rule trial:" not in done.stderr
-    assert sorted(folder.rglob("*.npz")) == trials
-    pd.testing.assert_frame_equal(read_table(folder / "results/sweeps.csv"), before)
+    # The only trials that are run are those of a contender that the release lacked.
+    assert set(re.findall(r"wildcards: design=\w+-(\w+)", done.stderr.decode())) == {"plugin_all"}
+    after = read_table(folder / "results/sweeps.csv").query("~estimator.str.endswith('_all')")
+    pd.testing.assert_frame_equal(after[before.columns].reset_index(drop=True), before)
 
 
 def test_a_new_study_is_its_own_files_alone(root, tmp_path, pipeline_class):

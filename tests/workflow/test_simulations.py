@@ -24,7 +24,13 @@ def test_each_writes_its_table(pipeline):
     errors = ratios.loc[0, ["boosted_ratio on new rows", "ulsif on new rows"]]
     assert errors.between(0.1, 3).all()
     assert power.to_dict("records") == [
-        {"problem": "mixture, σ = 1.8", "trials": 4, "published": 0.91, "knndiv": 1}
+        {
+            "problem": "mixture, σ = 1.8",
+            "trials": 4,
+            "published": 0.91,
+            "knndiv": 1,
+            "knndiv_failed": 0,
+        }
     ]
     assert dict(zip(alarms["event"], alarms["share"], strict=True)) == {
         "a warning": 0,

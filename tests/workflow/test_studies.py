@@ -17,11 +17,13 @@ from knndiv.experiments.scoring.tables import read_table
 pytestmark = pytest.mark.pipeline
 
 TARGETS = ["all", "claims", "rate", "averaging", "dimension", "rivals", "tuning"]
+TARGETS += ["leave_one_out", "leave_one_out_choice"]
 RIVALS = ["bernstein", "mst", "ensemble_plugin", "gaussian", "kde_plugin"]
 FIGURES = {
     *("paper_figure", "r1_estimates", "r1_mse", "hellinger_estimates", "hellinger_mse"),
     *("claims", "readings", "rate", "error_split", "averaging"),
     *("dimension_slopes", "dimension_gain", "wrong_d", "rivals", "tuning"),
+    *("small_shift", "dimension_bias", "leave_one_out"),
 }
 
 
@@ -57,8 +59,8 @@ def test_every_figure_is_drawn(studies):
 
 def test_every_claim_is_judged_under_every_reading(studies):
     claims = result(studies, "claims.csv").set_index(["claim", "reading"])
-    assert claims.index.levshape == (7, 7)
-    assert len(set(claims.index)) == len(claims) == 49
+    assert claims.index.levshape == (9, 7)
+    assert len(set(claims.index)) == len(claims) == 63
     assert set(claims["verdict"]) <= {"holds", "fails", "inconclusive"}
     assert claims.loc[(7, "ours"), "verdict"] != "fails"
 
@@ -67,7 +69,9 @@ def test_readings_that_change_only_weights_reuse_the_trials(studies):
     kinds = sorted(path.parts[-3].rpartition("-")[0] for path in studies.trial_files())
     # Two sizes of: beta; the averaged trials; the paper's, and its `split`; small_shift.
     expected = ["beta-rates", "paper-averaged", "paper-rates", "paper-rates", "small_shift-rates"]
-    expected += ["gaussian_6-rates", "embedded-rates", "paper-whitened"]
+    expected += ["gaussian_6-rates", "embedded-rates", "paper-whitened", "bounded_2-rates"]
+    expected += ["paper-plugin_all", "choice_correlated-rates"]
+    expected += 2 * ["paper-leave_one_out", "choice_correlated-leave_one_out"]
     expected += [f"paper-{rival}" for rival in RIVALS]
     assert kinds == sorted(2 * expected)
     ours, other = (result(studies, f"readings/{name}/summary.csv") for name in ("ours", "rho_0"))
@@ -96,8 +100,8 @@ def test_the_weights_are_told_the_dimension_that_is_set(studies):
     spread = result(studies, "dimension/embedded_16/summary.csv").groupby("estimator")["sd"].min()
     assert spread["ensemble_exact"] > 1000 * spread["ensemble_1"]
     assert not spread.index.str.startswith("plugin").any()
-    claims = result(studies, "dimension_claims.csv")
-    assert list(claims["claim"]) == [8, 9, 9, 9]
+    claims = result(studies, "dimension_claims.csv").query("family == 'gaussian'")
+    assert list(claims["claim"]) == [8, 9, 9, 9, 10, 10, 10]
     assert claims["evidence"].str.fullmatch("fewer than 30 trials; d = 6: [^;]+").all()
 
 
@@ -109,6 +113,16 @@ def test_the_rivals_stand_beside_the_ensemble(studies):
     expected = (summary["mse"] / summary["mse"]["ensemble_1"])[table.index]
     assert table["mse_ratio"].to_numpy() == pytest.approx(expected, rel=1e-3)
     assert table["mse"].idxmin() == "gaussian"  # its model is true here
+
+
+def test_the_steps_to_leave_one_out_are_the_runs_own_head_to_head(studies):
+    cell = "quantity == 'hellinger2' and n == 720"
+    steps = result(studies, "leave_one_out_steps.csv").query(cell).set_index("estimator")
+    pairs = result(studies, "leave_one_out/paper/head_to_head.csv").query(cell)
+    paired = pairs.query("other == 'ensemble_1'").set_index("estimator")["mse_ratio"]
+    later = steps.drop("ensemble_1")["mse_ratio"]
+    assert len(later) == 4
+    assert later.to_numpy() == pytest.approx(paired[later.index], rel=1e-3)
 
 
 def test_averaging_keeps_the_mean_and_cuts_the_spread(studies):

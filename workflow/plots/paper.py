@@ -85,7 +85,7 @@ def paper_figures(
     combined_width = width or COMBINED_WIDTH
     columns = 2 if combined_width >= TWO_COLUMNS else 1
     rows = len(panels) // columns
-    row_height = max(2.0, 0.43 * combined_width)
+    row_height = max(1.9, 0.43 * combined_width)
     combined = Figure(figsize=(combined_width, rows * row_height + margins))
     # In one column, a panel of estimates needs more height than one of MSE, for its strip.
     heights = [1.4 if panel == "estimates" else 1 for _, panel in panels] if columns == 1 else None

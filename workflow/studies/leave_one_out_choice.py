@@ -36,7 +36,9 @@ def choice_table(runs: Iterable[tuple[Run, pd.DataFrame]]) -> pd.DataFrame:
                     [f"r{k}" for k in settings["ks"]]
                 ]
                 rho = ridge / points_of(settings, n)
-                values = functional_values("hellinger2", rates.to_numpy(), settings["ks"], rho)
+                values = functional_values(
+                    "hellinger2", rates.to_numpy(), settings["ks"], rho, anchored=True
+                )
                 mse = np.mean((values - paper["truth"].iloc[0]) ** 2)
                 rows.append((lam, ridge, np.log(mse / np.mean(paper["error"] ** 2))))
     logs = pd.DataFrame(rows, columns=["lambda", "ridge", "log"]).groupby(["lambda", "ridge"])[

@@ -57,16 +57,22 @@ class BasisFit:
 
 
 def fit_functional(
-    functional: Functional, ks: Sequence[int], rho: float, prior: float = 0.5
+    functional: Functional,
+    ks: Sequence[int],
+    rho: float,
+    prior: float = 0.5,
+    anchored: bool = False,
 ) -> BasisFit:
     """The linear map from limiting error rates to a functional's E[g(η)].
 
     It takes the rate of each k. If g is not symmetric, or the chance `prior` that a point is from
-    f1 is not ½, it takes the rates `with_class_gaps`.
+    f1 is not ½, it takes the rates `with_class_gaps`. An `anchored` fit is exact for equal
+    distributions, however large the ridge.
     """
+    anchor = prior if anchored else None
     edge, eta = fit_edge(functional), np.linspace(0.01, 0.49, 25)
     if prior == 0.5 and np.allclose(functional.g(eta), functional.g(1 - eta)):
-        return fit_basis(functional.g, ks, rho, edge)
+        return fit_basis(functional.g, ks, rho, edge, anchor)
 
     def g_under_prior(p: NDArray[np.float64]) -> NDArray[np.float64]:
         # The classifiers see the posterior p of m = (1 − prior)·f0 + prior·f1. These are f0/m and
@@ -74,7 +80,7 @@ def fit_functional(
         f0, f1 = (1 - p) / (1 - prior), p / prior
         return functional.g(f1 / (f0 + f1)) * (f0 + f1) / 2
 
-    fit = fit_class_basis(g_under_prior, ks, rho, edge)
+    fit = fit_class_basis(g_under_prior, ks, rho, edge, anchor)
     # The first function of that basis is p, whose mean is known to be the prior.
     return replace(fit, intercept=fit.intercept + fit.alpha[0] * prior, alpha=fit.alpha[1:])
 
@@ -95,14 +101,18 @@ def fit_edge(functional: Functional) -> float:
 
 
 def fit_basis(
-    g: Callable[[NDArray[np.float64]], ArrayLike], ks: Sequence[int], rho: float, edge: float = 0.0
+    g: Callable[[NDArray[np.float64]], ArrayLike],
+    ks: Sequence[int],
+    rho: float,
+    edge: float = 0.0,
+    anchor: float | None = None,
 ) -> BasisFit:
     """Minimise mean((g − c − Σ α_k r_k)²) + (ρ/K)·Σ α_k² on an even grid of η.
 
     >>> fit_basis(lambda eta: (2 * eta - 1) ** 2, [1], 0).alpha.round(6)
     array([-2.])
     """
-    return fit_functions(g, lambda eta: _limits(limit_error, eta, ks), rho, edge)
+    return fit_functions(g, lambda eta: _limits(limit_error, eta, ks), rho, edge, anchor)
 
 
 def fit_class_basis(
@@ -110,6 +120,7 @@ def fit_class_basis(
     ks: Sequence[int],
     rho: float,
     edge: float = 0.0,
+    anchor: float | None = None,
 ) -> BasisFit:
     """The fit of any g, symmetric or not, to `class_basis`.
 
@@ -117,7 +128,7 @@ def fit_class_basis(
     >>> fit(class_basis(np.array([0.2]), [1, 3])).round(6)
     array([0.008])
     """
-    return fit_functions(g, lambda eta: class_basis(eta, ks), rho, edge, free=1)
+    return fit_functions(g, lambda eta: class_basis(eta, ks), rho, edge, anchor, free=1)
 
 
 def class_basis(eta: NDArray[np.float64], ks: Sequence[int]) -> NDArray[np.float64]:
@@ -138,11 +149,13 @@ def fit_functions(
     functions: Callable[[NDArray[np.float64]], NDArray[np.float64]],
     rho: float,
     edge: float = 0.0,
+    anchor: float | None = None,
     free: int = 0,
 ) -> BasisFit:
     """Ridge regression of g on the columns of `functions`, for edge ≤ η ≤ 1 − edge.
 
-    The first `free` columns have known means, so they add no variance and bear no penalty.
+    The fit is exact at η = `anchor`, if one is given. The first `free` columns have known means,
+    so they add no variance and bear no penalty.
 
     >>> round(fit_functions(lambda eta: 2 + eta, lambda eta: eta[:, None], 0).intercept, 6)
     2.0
@@ -150,13 +163,16 @@ def fit_functions(
     eta = np.linspace(edge, 1 - edge, FIT_POINTS)
     basis, target = functions(eta), np.asarray(g(eta), dtype=float)
     count = basis.shape[1] - free
-    # Centring leaves the intercept unpenalised; extra rows carry the ridge.
+    # The fit passes through this centre, so the intercept bears no penalty.
+    centre, level = basis.mean(axis=0), target.mean()
+    if anchor is not None:
+        centre, level = functions(np.array([anchor]))[0], np.asarray(g(np.array([anchor]))).item()
+    # Extra rows carry the ridge.
     ridge = np.sqrt(FIT_POINTS * rho / count) * np.eye(basis.shape[1])[free:]
     alpha = np.linalg.lstsq(
-        np.vstack([basis - basis.mean(axis=0), ridge]),
-        np.concatenate([target - target.mean(), np.zeros(count)]),
+        np.vstack([basis - centre, ridge]), np.concatenate([target - level, np.zeros(count)])
     )[0]
-    intercept = float(target.mean() - basis.mean(axis=0) @ alpha)
+    intercept = float(level - centre @ alpha)
     return BasisFit(intercept, alpha, float(np.abs(intercept + basis @ alpha - target).max()))
 
 

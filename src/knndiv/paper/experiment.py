@@ -141,7 +141,8 @@ def estimates(
     def functional(estimator: str, name: str, rates: Array) -> tuple[str, str, Array]:
         is_best = estimator == "leave_one_out"
         rho = LEAVE_ONE_OUT_RIDGE / points_of(settings, n) if is_best else settings["rho"]
-        return estimator, name, functional_values(name, rates, settings["ks"], rho, prior)
+        values = functional_values(name, rates, settings["ks"], rho, prior, anchored=is_best)
+        return estimator, name, values
 
     for estimator, rates in limiting_rates(settings, n, stored):
         for k, rate in zip(settings["ks"], rates.T, strict=True):
@@ -162,11 +163,16 @@ def estimates(
 
 
 def functional_values(
-    name: str, rates: Array, ks: Sequence[int], rho: float, prior: float = 0.5
+    name: str,
+    rates: Array,
+    ks: Sequence[int],
+    rho: float,
+    prior: float = 0.5,
+    anchored: bool = False,
 ) -> Array:
     """The functional of each row of limiting error rates."""
     functional = resolve(name)
-    means = fit_functional(functional, ks, rho, prior)(rates)
+    means = fit_functional(functional, ks, rho, prior, anchored)(rates)
     return np.array([np.nan if np.isnan(mean) else functional.link(mean) for mean in means])
 
 

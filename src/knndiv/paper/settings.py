@@ -10,7 +10,7 @@ LEAVE_ONE_OUT_FRACTIONS = [round(10 ** (step / 11 - 1), 8) for step in range(12)
 # Its λ, and its ridge times the number of points. The study `leave_one_out_choice` chose them,
 # on scenarios that are used for nothing else.
 LEAVE_ONE_OUT_LAMBDA = 1.0
-LEAVE_ONE_OUT_RIDGE = 100.0
+LEAVE_ONE_OUT_RIDGE = 30.0
 
 # The paper's baseline, in its two orders. It gets the N training points alone.
 PLUGINS = ("plugin", "plugin_reversed")

@@ -46,6 +46,7 @@ MISTAKES = {
     "{fractions: [0.6], protocol: split}": "contains 0.6. Allowed with protocol split: at most 0.5",
     "protocol: splt": "protocol is 'splt'. Allowed: held_out, split. Did you mean split?",
     "scenario: papr": "Did you mean paper?",
+    "estimators: {a: {command: 'cat {x0} {x1}', label: $k, math: true}}": "none that closes it",
     "readngs: {}": "readngs is not a known key (set to {}). Did you mean readings?",
     "power: {a: {trials: 3}}": "contenders (in power.a) is missing.",
     "accuracy: {a: {problems: [shift]}}": "accuracy.a.problems is not a known key",
@@ -188,6 +189,13 @@ def test_an_own_problem_has_its_group_and_its_functionals(planner, folder):
     asked = {each.scenario: each.options["functionals"] for each in plan.run("guards/a/").designs}
     assert list(asked) == ["subjects", "runs", "oversampled", "mine"]
     assert asked["mine"] == ["odds"]
+
+
+def test_a_peer_that_is_not_installed_names_its_extra(planner, monkeypatch, folder):
+    monkeypatch.setattr("knndiv.experiments.design.package_version", lambda _: "not installed")
+    plan = planner("accuracy: {a: {families: [shift], contenders: [divergence]}}")
+    with pytest.raises(ConfigError, match=r"^divergence on shift needs .* the extra 'peers'"):
+        plan.trial_files("accuracy/a/")
 
 
 def test_a_sweep_changes_its_key_alone(planner):

@@ -34,7 +34,7 @@ estimators:
   program: {command: "awk -f 'my script.awk' {x0} {x1}", files: [table.txt]}
 """,
 }
-EVERY = {"rates", "first", "second", "program"}
+EVERY = {"rates", "plugin_all", "first", "second", "program"}
 NEW_ESTIMATOR = "import scipy\ndef third(x0, x1, functional, rng):\n    return scipy.pi\n\ndef law"
 
 

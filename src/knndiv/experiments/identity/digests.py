@@ -24,8 +24,8 @@ STAGE_ROOTS = {
 # stored trials of each again, and tells you the new hash.
 REWRITTEN: dict[str, tuple[str, str]] = {
     f"{RUNNING}.trial.draw_trial": ("d2c1e3e70c3a4f9b", "ad4de4d2552e5dc6"),
-    "knndiv.experiments.batch.papers_trials": ("7f94140a355377bc", "d2ed638e82b7cd5b"),
-    f"{RUNNING}.problems.build_problem": ("86fb18a8f94a71ba", "745943000e915d6f"),
+    "knndiv.experiments.batch.papers_trials": ("b1275f755b6a9de5", "d2ed638e82b7cd5b"),
+    f"{RUNNING}.problems.build_problem": ("2d9a33518f6a8cf7", "745943000e915d6f"),
     "knndiv.paper.scenarios.Gaussian": ("b8c39044f5c110b8", "8288909b726b4eba"),
     STAGE_ROOTS["rates"]: ("7da1033ba483380a", "6be4307ed305ee3e"),
     STAGE_ROOTS["averaged"]: ("069263f84be03eba", "8c3592f5024132e4"),

@@ -42,7 +42,8 @@ class Ensemble:
         rng: A seed or a generator. With the other defaults, a seed gives the value of
             `knndiv.estimate(x0, x1, method="paper", rng=seed)`.
         leave_one_out: Test on each row in turn, train on all the others, and average over every
-            subsample of each size. With the other defaults, this is the method at its best.
+            subsample of each size. The fit is made exact for equal distributions. With the other
+            defaults, this is the method at its best.
         whiten: Give the pooled rows a unit covariance first, so that units do not matter. None
             does so just with `leave_one_out`.
 

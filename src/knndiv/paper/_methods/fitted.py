@@ -15,7 +15,7 @@ from knndiv.paper._methods.mean import Mean, floor_warnings, thinning_warnings
 from knndiv.paper._methods.resampling import error_of_parts, on_parts
 from knndiv.paper._whitening import whiten_together
 from knndiv.paper.averaging import leave_one_out_errors
-from knndiv.paper.basis import fit_functional, with_class_gaps
+from knndiv.paper.basis import BasisFit, fit_functional, with_class_gaps
 from knndiv.paper.error_rates import draw_subsamples, error_rates, subsample_sizes
 from knndiv.paper.settings import LEAVE_ONE_OUT_RIDGE
 from knndiv.paper.weights import combine, relaxed_weights
@@ -151,15 +151,18 @@ class FittedEnsemble:
 
     def value(self, functional: Functional) -> float:
         """E[g(η)] alone, which spares the work of its standard error."""
-        return float(fit_functional(functional, self.ks, self.rho)(self.rates))
+        return float(self._fit(functional)(self.rates))
 
     def mean(self, functional: Functional) -> Mean:
         """E[g(η)], with its standard error and warnings."""
-        fit = fit_functional(functional, self.ks, self.rho)
+        fit = self._fit(functional)
         error = error_of_parts(fit(self._rates_of_parts))
         is_documented = self.ks == KS and self.rho == RIDGE
         warnings = self.warnings + floor_warnings(functional, fit, is_documented=is_documented)
         return Mean(float(fit(self.rates)), float(error), warnings)
+
+    def _fit(self, functional: Functional) -> BasisFit:
+        return fit_functional(functional, self.ks, self.rho, anchored=self.leave_one_out)
 
     @cached_property
     def _rates_of_parts(self) -> np.ndarray:
