@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from matplotlib import colormaps, rcParams
+from matplotlib import colormaps, rc_context, rcParams
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
@@ -29,7 +29,7 @@ rcParams.update(
         "lines.markersize": 4,
         "figure.constrained_layout.use": True,
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
-        "savefig.dpi": 200,
+        "figure.dpi": 200,
     }
 )
 
@@ -227,9 +227,17 @@ def _is_guide(handle: Any) -> bool:
 def save(figures: Mapping[str, Figure], paths: Iterable[str | Path]) -> None:
     """Write to each path the figure that is named by its stem."""
     for path in map(Path, paths):
+        figure = figures[path.stem]
+        _fix_layout(figure)
         # Without a date, the same figure is the same bytes.
         metadata = {"CreationDate": None} if path.suffix == ".pdf" else None
         with writing(path, make_folders=True) as stream:
-            figures[path.stem].savefig(stream, format=path.suffix[1:], metadata=metadata)
-        # Laying a figure out takes as long as drawing it, and once serves every format.
-        figures[path.stem].set_layout_engine("none")
+            figure.savefig(stream, format=path.suffix[1:], dpi="figure", metadata=metadata)
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay it out once, for every format. With a layout engine, each save would draw it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        with rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)

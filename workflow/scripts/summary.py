@@ -31,9 +31,10 @@ def main(job: Any) -> None:
     write_table(job.output.estimates, estimates, digits=12)
     failures, truths = failure_table(log), read_table(job.input.truths, exact=True)
 
-    # The estimates are read back, so that the summary follows from the file to its last digit.
+    # The numbers are read back, so that the summary follows from the file to its last digit.
+    numbers = list(estimates.select_dtypes(float))
+    estimates[numbers] = read_table(job.output.estimates, columns=numbers)
     significance = run.settings.get("significance", SIGNIFICANCE)
-    estimates = read_table(job.output.estimates)
     summary = with_terms(
         run, summarise(estimates, by_scenario(truths), counts, significance), counts
     )

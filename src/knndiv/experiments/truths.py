@@ -48,7 +48,7 @@ def scenario_truths(scenario: Scenario, quantities: Sequence[str]) -> dict[str, 
     for name in limits:
         k = int(name[1:])
         if name.startswith("r"):
-            values = limit_error(posteriors, k)
+            values = np.array([limit_error(block, k) for block in posteriors])
         else:
             values = class_basis(posteriors.ravel(), [k])[:, -1].reshape(posteriors.shape)
         truths[name] = _mean(values, scenario.prior)
@@ -60,7 +60,7 @@ def functional_truths(log_ratios: LogRatios, functionals: Sequence[str]) -> dict
     truths = {}
     for name in functionals:
         functional = resolve(name)
-        values = functional.g(expit(log_ratios))
+        values = np.array([functional.g(expit(block)) for block in log_ratios])
         if functional.g is kl:
             values += 2 * np.maximum(LEAST_LOG_RATIO - log_ratios, 0)
         with np.errstate(invalid="ignore"):

@@ -29,12 +29,15 @@ def write_page(path: str | Path, table: pd.DataFrame) -> None:
     write_text(path, PAGE_HEAD + body, make_folders=True)
 
 
-def read_table(path: str | Path, exact: bool = False) -> pd.DataFrame:
-    """With `exact`, every number is read back to its last bit, which is slower."""
+def read_table(
+    path: str | Path, exact: bool = False, columns: list[str] | None = None
+) -> pd.DataFrame:
+    """Read these columns, or all. With `exact`, numbers keep their last bit, which is slower."""
     # Left to guess, pandas would read the scenario "null" as a missing value.
     text = dict.fromkeys(TEXT_COLUMNS, str)
     return pd.read_csv(
         path,
+        usecols=columns,
         dtype=text,
         keep_default_na=False,
         na_values=[""],
