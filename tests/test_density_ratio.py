@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -109,22 +110,33 @@ def test_a_pickle_scores_the_same_and_that_of_a_comparison_has_no_ratio(comparis
         _ = pickle.loads(pickle.dumps(comparison)).ratio
 
 
-def test_another_version_fits_again_without_opening_the_models(comparison, new):
-    state, loaded = comparison.ratio.__getstate__(), DensityRatio()
-    state["fit"] |= {"made_by": "another version", "models": b"unreadable"}
-    with pytest.warns(UserWarning, match="fitted again"):
-        loaded.__setstate__(state)
-    assert loaded.log_ratio(new[0]) == pytest.approx(comparison.ratio.log_ratio(new[0]))
-    with pytest.raises(ValueError, match="Upgrade knndiv"):
-        loaded.__setstate__(state | {"format": 2})
+def test_an_arrow_batch_and_labels_in_another_order_give_the_same_fit(samples, new):
+    table = pd.concat([samples[0][0][:60], samples[1][0][:60]]).set_axis(range(1000, 1120))
+    labels = pd.Series(np.repeat([0, 1], 60), table.index)
+
+    def fitted(X, y):
+        return DensityRatio(random_state=0, n_jobs=1).fit(X, y).log_ratio(new[0])
+
+    usual = fitted(table, labels)
+    assert usual.std() > 0.5
+    assert fitted(table, labels.sample(frac=1, random_state=0)) == pytest.approx(usual)
+    assert fitted(pa.record_batch(table.to_dict("list")), labels) == pytest.approx(usual)
 
 
-@pytest.mark.filterwarnings("ignore:.*fitted again")
-def test_a_stored_ratio_of_format_1_opens(root):
-    ratio = pickle.loads((root / "tests/reference/density_ratio_format_1.pkl").read_bytes())
-    rows = {"age": [-1, 2], "ward": ["a", "c"], "noise": [0, 0], "seen": ["2024-01-05", None]}
-    low, high = ratio.log_ratio(rows | {"note": ["1,5", "<0.5"]})
-    assert low < -1 < 1 < high
+def test_weights_and_groups_give_the_fit_of_compare(samples, new):
+    rng = np.random.default_rng(2)
+    x0, x1 = (
+        each[:120].assign(w=rng.uniform(1, 3 * scale, 120), g=np.arange(120) // 2 + 60 * scale)
+        for scale, (each, _) in enumerate(samples, start=1)
+    )
+    expected = knndiv.compare(x0, x1, weights="w", groups="g", rng=0, n_jobs=1).ratio
+    table, y = pd.concat([x0, x1], ignore_index=True), np.repeat([0, 1], 120)
+    ratio = DensityRatio(random_state=0, n_jobs=1)
+    for X, weights, groups in (table, "w", "g"), (table[list(new[0])], table.w, table.g.tolist()):
+        log_ratio = ratio.fit(X, y, sample_weight=weights, groups=groups).log_ratio(new[0])
+        assert log_ratio == pytest.approx(expected.log_ratio(new[0]))
+        prior = np.log(x1.w.sum() / x0.w.sum())
+        assert ratio.decision_function(new[0]) == pytest.approx(log_ratio + prior)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -133,8 +145,12 @@ def test_the_checks_of_scikit_learn():
     failed = {
         each["check_name"]: each["exception"] for each in results if each["status"] == "failed"
     }
-    # These have a class of under five rows, the second only in an older scikit-learn.
-    assert failed.keys() <= {"check_fit2d_1feature", "check_n_features_in_after_fitting"}
+    # Ours are sampling weights, and these checks take them for counts of repeated rows.
+    for kind in "dense", "sparse":
+        failed.pop(f"check_sample_weight_equivalence_on_{kind}_data", None)
+    # These leave a class under five rows, the last only in an older scikit-learn.
+    small = "fit2d_1feature", "all_zero_sample_weights_error", "n_features_in_after_fitting"
+    assert failed.keys() <= {f"check_{name}" for name in small}
     for error in failed.values():
         assert "at least 5 are needed" in f"{error} {error.__cause__}"
     assert len(results) > 40

@@ -155,11 +155,6 @@ def fit_given(
     return GivenFit(fit, mix, overlap, widening)
 
 
-def pool_dataset(dataset: Dataset) -> Pool:
-    """The pool of `fit_dataset`, whose encoder lays out later rows for its ratio."""
-    return pool_with_residuals(dataset).pool if dataset.has_given else pool_rows(dataset)
-
-
 def _stack_all(learners: CrossFit, p_value: float) -> Stacked:
     """The stacked log ratio, shrunk as far as chance could explain it."""
     detected = detection(p_value)

@@ -22,7 +22,6 @@ from knndiv._report.progress import progress_bar
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
 from knndiv._two_sample.significance import two_sample_p_value
-from knndiv.density_ratio import DensityRatio
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve_all
 from knndiv.paper._methods import METHODS
 from knndiv.results import Comparison, Estimate
@@ -213,9 +212,6 @@ def _compare_dataset(
         pool,
         stacked.held_out,
         seed=int(streams.gaps.integers(2**63)),
-        ratio=DensityRatio()._adopt(
-            fit.dataset, pool, stacked.ratio, streams.entropy, np.arange(2)
-        ),
         fit=fit,
         entropy=streams.entropy,
         n_jobs=options.n_jobs,

@@ -1,39 +1,34 @@
 """`DensityRatio`: the fitted ratio of two densities, for rows that arrive later."""
 
-import hashlib
-import pickle
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
-from functools import cache
-from pathlib import Path
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-import sklearn
 from numpy.typing import ArrayLike
 from scipy.special import expit
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags, _safe_indexing, check_array, column_or_1d
+from sklearn.utils import Tags, check_array, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from knndiv._classifier.ratio import FittedRatio
 from knndiv._data.dataset import Column, Dataset
-from knndiv._data.encoder import RowEncoder
 from knndiv._data.inputs import read_samples
-from knndiv._data.pool import Pool
-from knndiv._data.tables.containers import as_table
+from knndiv._data.tables.alignment import match_rows
+from knndiv._data.tables.containers import Table, as_table
+from knndiv._data.tables.rows import row_values
+from knndiv._data.tables.vectors import is_instance
 from knndiv._errors import InputError
-from knndiv._fitting import Streams, check_jobs, fit_dataset, make_streams, pool_dataset
+from knndiv._fitting import Fit, Streams, check_jobs, fit_dataset, make_streams
+from knndiv._kept_ratio import KeptRatio
 from knndiv._messages import Remark, Remarks
 from knndiv._text import count
 from knndiv._threads import one_thread
 
 __all__ = ["DensityRatio"]
 
-_FORMAT = 1  # of the pickle
-_STAND_INS = 20  # fitted levels, over which a new one is averaged
+_FORMAT = 2  # of the pickle
 _HEAVY_SHARE = 0.05  # a warning is due if this share of the rows carries half of the weight
 # Over rows of f0, the mean of f1/f0 is the share of f1 that lies where f0 has rows.
 _LEAST_REACH, _ROWS_TO_JUDGE_REACH = 0.5, 100
@@ -46,8 +41,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
     f0 is the density of the first class, in sorted order, and f1 that of the second.
     If the samples do not differ by more than chance, the ratio is 1 everywhere.
 
-    A fitted one holds the rows that it learned from, and so does its pickle. Loaded by another
-    version of knndiv or scikit-learn, it is fitted again from those rows, with a warning.
+    A fitted one holds no row, and nor does its pickle.
 
     Args:
         categories: Columns whose numbers are codes.
@@ -80,8 +74,23 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: ArrayLike) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: str | ArrayLike | None = None,
+        groups: str | ArrayLike | None = None,
+    ) -> Self:
         """Learn the ratio from the rows of `X` and their classes `y`, of which there are two.
+
+        Pandas objects are paired by their index, and all others by position.
+
+        Args:
+            X: An array or table with a row for each observation.
+            y: The class of each row.
+            sample_weight: Sampling or importance weights, on any scale, or the name of their
+                column. A weight of 2 does not count as two independent rows.
+            groups: The subject, site or batch of each row, or the name of that column.
 
         Raises:
             ValueError: For bad input, with its cause and cure.
@@ -91,23 +100,37 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         if isinstance(seed, np.random.RandomState):
             seed = seed.randint(2**31)
         streams = make_streams(seed, "random_state")
-        X = _checked(X)
-        classes, labels = _two_classes(y, rows=as_table(X, "X").length)
-        samples = {
-            f"class {name!r}": _take_rows(X, np.flatnonzero(labels == label))
-            for label, name in enumerate(classes.tolist())
-        }
+        table, remarks = as_table(_checked(X), "X"), Remarks()
+        classes, labels = _two_classes(y, table, remarks)
+        parts = [np.flatnonzero(labels == label) for label in (0, 1)]
+        titles = [f"class {name!r}" for name in classes.tolist()]
+
+        def by_class(values: Any, name: str) -> Any:
+            if values is None or isinstance(values, str):
+                return values
+            vector = row_values(values, table, name, remarks)
+            return [vector[rows] for rows in parts]
+
         with one_thread():
-            dataset = read_samples(samples, categories=self.categories, columns=self.columns)
+            dataset = read_samples(
+                {
+                    title: replace(table.take(rows), name=title)
+                    for title, rows in zip(titles, parts, strict=True)
+                },
+                weights=by_class(sample_weight, "sample_weight"),
+                groups=by_class(groups, "groups"),
+                categories=self.categories,
+                columns=self.columns,
+            )
             fit = fit_dataset(dataset, streams, self.n_jobs or -1)
-        _warn(dataset.warnings)
-        return self._adopt(dataset, fit.pool, fit.stacked.ratio, streams.entropy, classes)
+        _warn([*remarks.warnings, *dataset.warnings])
+        return self._keep(fit, classes, prior=_log_odds(dataset.labels, dataset.weights))
 
     def log_ratio(self, rows: Any) -> np.ndarray:
         """Return log f1/f0 at each of `rows`. All are 0 if no difference was found.
 
         Named columns may come in any order, and beside others. A category's level that was not
-        seen in fitting is averaged over those that were. A missing number, in a column that had
+        kept from fitting is averaged over the fitted ones. A missing number, in a column that had
         none, is taken for the median.
 
         The rows that were fitted look more typical of their class than they are. For those,
@@ -115,7 +138,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         """
         check_is_fitted(self)
         table = as_table(rows, "X")
-        is_by_name = table.is_named and self._fit.dataset.schema.is_named
+        is_by_name = table.is_named and self._fit.schema.is_named
         if not is_by_name and len(table.names) != self.n_features_in_:
             raise InputError(
                 f"X has {len(table.names)} features, but DensityRatio is expecting "
@@ -123,7 +146,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
             )
         remarks = Remarks()
         with one_thread():
-            ratios = self._fit.log_ratio(self._fit.dataset.schema.encode(rows, "X", remarks))
+            ratios = self._fit.log_ratio(self._fit.schema.encode(rows, "X", remarks))
         _warn(remarks.warnings)
         return ratios
 
@@ -144,7 +167,7 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
     def decision_function(self, X: Any) -> np.ndarray:
         """Return the log-odds of the second class at each row of `X`.
 
-        The classes are taken to be as common as they were in fitting.
+        The classes are taken to be as common as they were in fitting, by any `sample_weight`.
         """
         return self.log_ratio(_checked(X)) + self._fit.prior
 
@@ -158,15 +181,13 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         is_second = self.decision_function(X) > 0
         return self.classes_[is_second.astype(int)]
 
-    def _adopt(
-        self, dataset: Dataset, pool: Pool, ratio: FittedRatio, entropy: int, classes: np.ndarray
-    ) -> Self:
+    def _keep(self, fit: Fit, classes: np.ndarray, prior: float) -> Self:
         """Become the estimator with this fit."""
-        assert pool.encoder is not None
-        self._fit = _Fit(dataset, pool.encoder, ratio, entropy)
+        with one_thread():
+            self._fit = KeptRatio.of(fit, prior)
         self.classes_ = classes
-        self.columns_left_out_ = dataset.columns_left_out
-        names = dataset.schema.labels
+        self.columns_left_out_ = fit.dataset.columns_left_out
+        names = fit.dataset.schema.labels
         self.n_features_in_ = len(names)
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(name, str) for name in names):
@@ -181,7 +202,9 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
 
     def __getstate__(self) -> dict[str, Any]:
         state = {name: value for name, value in vars(self).items() if name != "_fit"}
-        stored = self._fit.stored() if "_fit" in vars(self) else None
+        stored = None
+        if fit := vars(self).get("_fit"):
+            stored = {"schema": fit.schema, "models": fit.models, "prior": fit.prior}
         return {"format": _FORMAT, "attributes": state, "fit": stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -191,106 +214,32 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
                 f"knndiv reads up to {_FORMAT}. Upgrade knndiv."
             )
         self.__dict__.update(state["attributes"])
-        if state["fit"] is not None:
-            self._fit = _Fit.restored(state["fit"], self.n_jobs or -1)
+        if state["fit"] is None:
+            return
+        if state["format"] == 1:
+            self._fit = _fit_again(state["fit"], self.n_jobs or -1)
+        else:
+            self._fit = KeptRatio(**state["fit"])
 
 
-@dataclass(frozen=True)
-class _Fit:
-    dataset: Dataset
-    encoder: RowEncoder
-    ratio: FittedRatio
-    entropy: int
-
-    def log_ratio(self, columns: list[Column]) -> np.ndarray:
-        """log f1/f0 at each row of these columns.
-
-        The models know only the levels that were fitted. A row with another level is scored with
-        several fitted ones in its place, and its posterior η is the mean of those.
-        """
-        ratios = self._score(columns)
-        unseen = {
-            j: ~np.isin(_codes(columns[j]), _codes(fitted))
-            for j, fitted in enumerate(self.dataset.columns)
-            if fitted.kind == "category"
-        }
-        rows = np.flatnonzero(np.any([*unseen.values()], axis=0))
-        if not len(rows):
-            return ratios
-        # Even quantiles of the fitted codes, so that a common level stands in more often.
-        shares = (np.arange(_STAND_INS) + 0.5) / _STAND_INS
-        stand_ins = {}
-        for j in unseen:
-            in_order = np.sort(self.dataset.columns[j].values)
-            stand_ins[j] = in_order[(shares * len(in_order)).astype(int)]
-        log_odds = []
-        for turn in range(_STAND_INS):
-            filled = [column.take(rows) for column in columns]
-            for j, is_unseen in unseen.items():
-                values = np.where(is_unseen[rows], stand_ins[j][turn], filled[j].values)
-                filled[j] = replace(filled[j], values=values)
-            log_odds.append(self._score(filled) + self.prior)
-        odds = expit(log_odds).mean(axis=0) / expit(np.negative(log_odds)).mean(axis=0)
-        ratios[rows] = np.log(odds) - self.prior
-        return ratios
-
-    @property
-    def prior(self) -> float:
-        """The log-odds of the second sample among the fitted rows."""
-        first, second = self.dataset.rows
-        return float(np.log(len(second) / len(first)))
-
-    def _score(self, columns: list[Column]) -> np.ndarray:
-        encoded = self.encoder.transform(columns)
-        return self.ratio.log_ratio(encoded.values, encoded.scores, encoded.levels)
-
-    def stored(self) -> dict[str, Any]:
-        """The rows as plain values and arrays, and the models as bytes that need not be opened."""
-        dataset = self.dataset
-        columns = [
-            {field.name: getattr(column, field.name) for field in fields(column)}
-            for column in dataset.columns
-        ]
-        design = ("rows", "input_sizes", "weights", "groups", "ordered", "given")
-        return {
-            "columns": columns,
-            "design": {name: getattr(dataset, name) for name in design},
-            "schema": dataset.schema,
-            "entropy": self.entropy,
-            "models": pickle.dumps(self.ratio),
-            "made_by": _code_digest(),
-        }
-
-    @classmethod
-    def restored(cls, stored: dict[str, Any], n_jobs: int) -> "_Fit":
-        columns = [Column(**each) for each in stored["columns"]]
-        dataset = Dataset(columns, schema=stored["schema"], **stored["design"])
-        is_current = stored["made_by"] == _code_digest()
-        if not is_current:
-            _warn([Remark("fitted_again")])
-        with one_thread():
-            if is_current:
-                pool, ratio = pool_dataset(dataset), pickle.loads(stored["models"])
-            else:
-                fit = fit_dataset(dataset, Streams.of(stored["entropy"]), n_jobs)
-                pool, ratio = fit.pool, fit.stacked.ratio
-        assert pool.encoder is not None
-        return cls(dataset, pool.encoder, ratio, stored["entropy"])
+def ratio_of(fit: Fit) -> DensityRatio:
+    """The estimator behind a comparison. Its weights share no scale, so rows set the prior."""
+    return DensityRatio()._keep(fit, np.arange(2), prior=_log_odds(fit.dataset.labels))
 
 
-def _codes(category: Column) -> np.ndarray:
-    """A gap is one more level."""
-    return np.nan_to_num(category.values, nan=-1)
+def _fit_again(stored: dict[str, Any], n_jobs: int) -> KeptRatio:
+    """From format 1, which has the rows and the seed. Its models are not opened."""
+    _warn([Remark("fitted_again")])
+    columns = [Column(**each) for each in stored["columns"]]
+    dataset = Dataset(columns, schema=stored["schema"], **stored["design"])
+    with one_thread():
+        fit = fit_dataset(dataset, Streams.of(stored["entropy"]), n_jobs)
+        return KeptRatio.of(fit, prior=_log_odds(dataset.labels))
 
 
-@cache
-def _code_digest() -> str:
-    """Changes whenever stored models might no longer load, or might be given other inputs."""
-    digest = hashlib.sha256(f"{sklearn.__version__} {np.__version__}".encode())
-    for package in ("_classifier", "_data", "_given"):
-        for path in sorted((Path(__file__).parent / package).rglob("*.py")):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
+def _log_odds(labels: np.ndarray, weights: np.ndarray | None = None) -> float:
+    first, second = np.bincount(labels, None if weights is None else weights / weights.max())
+    return float(np.log(second / first))
 
 
 def _checked(X: Any) -> Any:
@@ -306,13 +255,18 @@ def _checked(X: Any) -> Any:
     return X if isinstance(X, list | tuple | np.ndarray) else array
 
 
-def _two_classes(y: ArrayLike | None, rows: int) -> tuple[np.ndarray, np.ndarray]:
+def _two_classes(y: Any, table: Table, remarks: Remarks) -> tuple[np.ndarray, np.ndarray]:
     """The sorted classes, and the index among them of each row's."""
     if y is None:
         raise InputError("DensityRatio requires y to be passed, but the target y is None.")
     given = column_or_1d(y, warn=True)
-    if len(given) != rows:
-        raise InputError(f"X has {count(rows, 'row')} and y has {len(given)}. Give each a class.")
+    if len(given) != table.length:
+        rows = count(table.length, "row")
+        raise InputError(f"X has {rows} and y has {len(given)}. Give each a class.")
+    index = y.index if is_instance(y, "pandas", "Series", "DataFrame") else None
+    order = match_rows(index, table.row_labels, name="y", other="X", remarks=remarks)
+    if order is not None:
+        given = given[order]
     try:
         check_classification_targets(check_array(given, ensure_2d=False, dtype=None))
         classes, labels = np.unique(given, return_inverse=True)
@@ -324,13 +278,6 @@ def _two_classes(y: ArrayLike | None, rows: int) -> tuple[np.ndarray, np.ndarray
         found = "1 class" if len(classes) == 1 else f"{len(classes)} classes"
         raise InputError(f"Only binary classification is supported, and y has {found}. Give two.")
     return classes, labels
-
-
-def _take_rows(X: Any, rows: np.ndarray) -> Any:
-    if isinstance(X, Mapping):
-        table = as_table(X, "X")
-        return {name: table.column(j)[rows] for j, name in enumerate(table.names)}
-    return _safe_indexing(X, rows)
 
 
 def _doubt_weights(weights: np.ndarray, reach: float) -> list[Remark]:

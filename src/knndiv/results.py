@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -16,7 +17,7 @@ from knndiv._report.as_html import format_page
 from knndiv._report.as_text import format_report
 from knndiv._report.findings import Findings
 from knndiv._report.records import COLUMN_FIELDS, REGION_FIELDS, column_records, region_records
-from knndiv.density_ratio import DensityRatio
+from knndiv.density_ratio import DensityRatio, ratio_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,10 +57,9 @@ class Comparison:
     given_columns: tuple[str, ...] = ()
     overlap: tuple[float, float] | None = None
 
-    # These are no fields, so `asdict` and `==` leave them out. The fit and the ratio hold the
-    # user's data, and are not pickled. The log ratios are, as bytes that any NumPy can read.
+    # These are no fields, so `asdict` and `==` leave them out. The fit holds the user's data,
+    # and is not pickled. The log ratios are, as bytes that any NumPy can read.
     _fit: ClassVar[KeptFit | None] = None
-    _ratio: ClassVar[DensityRatio | None] = None
     _log_ratios: ClassVar[tuple[bytes, bytes] | None] = None
 
     @property
@@ -79,7 +79,7 @@ class Comparison:
         first, second = (np.frombuffer(each, _STORED).astype(float) for each in self._log_ratios)
         return first, second
 
-    @property
+    @cached_property
     def ratio(self) -> DensityRatio:
         """The fit behind the estimates, for new rows. Its classes are 0 for x0 and 1 for x1.
 
@@ -91,12 +91,12 @@ class Comparison:
         >>> (ratio.log_ratio(["b", "a"]) > 0).tolist()
         [True, False]
         """
-        if self._ratio is None:
+        if self._fit is None or self._fit.fit is None:
             raise ValueError(
                 "This result has no fitted ratio: it was pickled, or its method is not 'auto'. "
                 "Run compare again, and pickle its `ratio` if you want to keep that."
             )
-        return self._ratio
+        return ratio_of(self._fit.fit)
 
     def explain(self) -> "Explanation":
         """Say in which columns and regions the samples differ. Only the first call takes time.
@@ -172,7 +172,6 @@ class Comparison:
         pool: Pool,
         ratios: np.ndarray | None,
         seed: int,
-        ratio: DensityRatio | None = None,
         *,
         fit: Fit | None = None,
         entropy: int = 0,
@@ -180,7 +179,6 @@ class Comparison:
     ) -> None:
         """Hold on to what `explain` needs."""
         vars(self)["_fit"] = KeptFit(dataset, seed, fit, entropy, n_jobs)
-        vars(self)["_ratio"] = ratio
         if ratios is not None:
             sides = [np.full(size, np.nan, _STORED) for size in dataset.input_sizes]
             for label, (side, rows) in enumerate(zip(sides, dataset.rows, strict=True)):
@@ -188,7 +186,7 @@ class Comparison:
             vars(self)["_log_ratios"] = tuple(side.tobytes() for side in sides)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_fit", "_ratio")}
+        return {name: value for name, value in vars(self).items() if name not in ("_fit", "ratio")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An earlier release stored fewer fields, and the others take their defaults.

@@ -1,7 +1,5 @@
 """The kept fit, on the rows that it came from and on new ones."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +9,7 @@ from knndiv._classifier.levels import add_level_effects
 from knndiv._classifier.stacking import stack
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import pool_rows, pool_samples
+from knndiv._storing import from_plain, to_plain
 
 
 @pytest.fixture(scope="module")
@@ -22,12 +21,23 @@ def fit():
     return cross_fit(pool_samples(x0, x1), rng, n_jobs=1, early_look=False)
 
 
-def test_pickled_models_give_the_held_out_ratios_again(fit):
-    pool, variants = fit.pool, pickle.loads(pickle.dumps(fit.variants))
+def test_the_models_give_the_held_out_ratios_again(fit):
+    pool, variants = fit.pool, fit.variants
     learners = {variant.learner for variant in variants}
     ratios = {each: each.log_ratios(pool.values, pool.scores, fit.folds) for each in learners}
     again = np.column_stack([ratios[each.learner][:, each.column] for each in variants])
     assert again == pytest.approx(fit.held_out, abs=1e-3)
+
+
+def test_every_learner_is_stored_exactly_unless_it_holds_rows(fit):
+    rows = fit.pool.values, fit.pool.scores, fit.folds
+    learners = list({variant.learner for variant in fit.variants})
+    for learner, stored in zip(learners, from_plain(to_plain(learners)), strict=True):
+        before, after = learner.log_ratios(*rows), stored.log_ratios(*rows)
+        if learner.name in ("kernel", "votes"):
+            assert np.corrcoef(before[:, -1], after[:, -1])[0, 1] > 0.7
+        else:
+            assert after == pytest.approx(before, abs=1e-4)
 
 
 def test_the_kept_ratio_is_the_stacked_one_for_any_number_of_rows(fit):

@@ -14,7 +14,9 @@ from knndiv._classifier.logistic import log_loss, prior_log_odds
 from knndiv._classifier.stacking import DETECTION_THRESHOLD, Stacked, Unresolved
 from knndiv._data.encoding import one_hot
 from knndiv._data.folds import may_train
+from knndiv._data.level_table import LevelTable
 from knndiv._data.pool import Pool
+from knndiv._storing import storable
 
 EFFECTS = np.sinh(np.linspace(-3, 3, 31))  # the grid of u; its ends stand for one sample alone
 SPREADS = np.array([0.01, 0.25, 0.5, 1, 2])
@@ -29,16 +31,17 @@ _NORMALS = softmax(-((EFFECTS / SPREADS[:, None]) ** 2) / 2, axis=1) * np.gradie
 _PRIORS = np.vstack([_NORMALS / _NORMALS.sum(axis=1, keepdims=True), np.eye(len(EFFECTS))[[0, -1]]])
 
 
+@storable("level_effects")
 @dataclass(frozen=True)
 class LevelEffects:
     """What the levels of one category add to the log ratio of any rows."""
 
     category: int
-    posteriors: np.ndarray  # by (level, u); the last, at index −1, is for a level not seen before
+    posteriors: LevelTable  # of u
     prior: float  # the log-odds of label 1
 
     def __call__(self, log_ratio: np.ndarray, levels: np.ndarray) -> np.ndarray:
-        posterior = self.posteriors[levels[:, self.category]]
+        posterior = self.posteriors(levels[:, self.category])
         return _predict(log_ratio + self.prior, posterior) - self.prior
 
 
@@ -57,7 +60,7 @@ def add_level_effects(stacked: Stacked, pool: Pool, detected: float = 0.0) -> St
         rows, change = stacked.in_sample_rows, predicted - log_odds
         unresolved = Unresolved(stacked.held_out[rows, None] + EFFECTS, posterior[rows])
         again = stacked.in_sample_again
-        effects = LevelEffects(category, of_levels, prior)
+        effects = LevelEffects(category, LevelTable.of(codes, of_levels[:-1], of_levels[-1]), prior)
         stacked = replace(
             stacked,
             held_out=stacked.held_out + change,

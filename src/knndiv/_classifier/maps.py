@@ -1,9 +1,11 @@
-"""Fitted maps from rows to rows. Transforms and models are both such maps, and can be pickled."""
+"""Fitted maps from rows to rows. Transforms and models are both such maps, and can be stored."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+
+from knndiv._storing import storable
 
 RowMap = Callable[[np.ndarray], np.ndarray]
 # Takes rows, and returns log(f1 / f0) by (row, variant of the learner).
@@ -12,6 +14,7 @@ Model = RowMap
 BLOCK_ROWS = 4096
 
 
+@storable("chain")
 class Chain:
     """Several maps, applied from the first to the last. With none, the rows stay as they are."""
 
@@ -24,6 +27,7 @@ class Chain:
         return x
 
 
+@storable("columns")
 @dataclass(frozen=True)
 class Columns:
     """Keeps these columns."""
@@ -34,6 +38,7 @@ class Columns:
         return x[:, self.kept]
 
 
+@storable("linear")
 @dataclass(frozen=True)
 class Linear:
     """x ↦ x·matrix + offset."""
@@ -45,6 +50,7 @@ class Linear:
         return x @ self.matrix + self.offset
 
 
+@storable("rescale")
 @dataclass(frozen=True)
 class Rescale:
     """x ↦ (x − centre) / spread."""
@@ -56,6 +62,7 @@ class Rescale:
         return (x - self.centre) / self.spread
 
 
+@storable("in_blocks")
 @dataclass(frozen=True)
 class InBlocks:
     """A map applied to a few thousand rows at a time, which bounds the memory of wide features."""

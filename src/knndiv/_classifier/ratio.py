@@ -8,6 +8,7 @@ import numpy as np
 from knndiv._classifier.maps import Model
 from knndiv._classifier.non_negative import either_sign
 from knndiv._classifier.transforms.coordinates import Transform
+from knndiv._storing import storable
 
 MAX_RATIO = 30.0  # in logs; much further out, 1 − η rounds to 0
 TAIL_START = 1.0  # in log ratio
@@ -16,6 +17,7 @@ TAIL_START = 1.0  # in log ratio
 AddEffects = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
+@storable("learner")
 @dataclass(frozen=True, eq=False)
 class FittedLearner:
     """One learner's model from each fold. It has none if the early look dropped it."""
@@ -35,6 +37,7 @@ class FittedLearner:
         return np.vstack(by_fold)[np.argsort(np.argsort(folds, kind="stable"))]
 
 
+@storable("variant")
 @dataclass(frozen=True)
 class Variant:
     """One column of a learner's log ratios."""
@@ -43,6 +46,7 @@ class Variant:
     column: int
 
 
+@storable("ratio")
 @dataclass(frozen=True, eq=False)
 class FittedRatio:
     """log(f1 / f0) as a function of a row, with the labels as the caller gave them.

@@ -12,14 +12,15 @@ import numpy as np
 from scipy import sparse
 
 from knndiv._data.dataset import Column, Dataset
+from knndiv._data.level_table import FEW_LEVELS, may_be_stored
 from knndiv._data.ordering import scramble
 from knndiv._errors import OptionError
+from knndiv._storing import storable
 from knndiv._text import listing
 
 UNSEEN = -1  # the code of a level that later rows have, and the pooled rows had not
-# A category of up to so many levels gets an indicator for each. Of more, only levels with this
-# share of the rows do; the others are left to the random effects of _classifier/levels.py.
-FEW_LEVELS = 12
+# Of more than `FEW_LEVELS`, only levels with this share of the rows get an indicator. The others
+# are left to the random effects of _classifier/levels.py.
 COMMON_SHARE = 0.03
 # Indicators of levels in one table. The benchmark's mixed table set these: long tables get fewest.
 INDICATOR_CELLS = 2_000_000
@@ -33,6 +34,7 @@ class Encoded:
     levels: np.ndarray  # by (row, category whose levels do not all have an indicator)
 
 
+@storable("number_features")
 @dataclass(frozen=True)
 class _NumberFeatures:
     """A column's finite values, and an indicator for each kind of other value that it had."""
@@ -58,6 +60,7 @@ class _NumberFeatures:
         return [np.where(np.any(indicators, axis=0), self.fill or 0, values), *indicators]
 
 
+@storable("category_features")
 @dataclass(frozen=True)
 class _CategoryFeatures:
     """Indicators of the common levels. If those are not all, also the log count of each level."""
@@ -66,6 +69,7 @@ class _CategoryFeatures:
     levels: np.ndarray  # the values that the column had, sorted, with −1 for a gap
     codes: np.ndarray  # their numbers, from the commonest
     counts: np.ndarray  # by that number
+    size: int  # the number of levels, even those that `without_rows` has forgotten
     marked: int = 0  # so many of the commonest have an indicator
 
     @classmethod
@@ -73,22 +77,29 @@ class _CategoryFeatures:
         levels, index = np.unique(np.nan_to_num(values, nan=-1), return_inverse=True)
         counts = np.bincount(index)
         order = np.lexsort((np.bincount(index, labels), -counts))
-        return cls(position, levels, np.argsort(order), counts[order])
+        return cls(position, levels, np.argsort(order), counts[order], len(levels))
 
     @property
     def has_unmarked(self) -> bool:
-        return self.marked < len(self.levels)
+        return self.marked < self.size
 
     def code(self, values: np.ndarray) -> np.ndarray:
         values = np.nan_to_num(values, nan=-1)
-        nearest = np.searchsorted(self.levels, values).clip(max=len(self.levels) - 1)
-        return np.where(self.levels[nearest] == values, self.codes[nearest], UNSEEN)
+        places = np.searchsorted(self.levels, values)
+        is_known = np.append(self.levels, np.nan)[places] == values
+        return np.where(is_known, np.append(self.codes, UNSEEN)[places], UNSEEN)
+
+    def without_rows(self) -> "_CategoryFeatures":
+        """The rare levels are forgotten. They have the last codes, so the others keep theirs."""
+        counts = self.counts[may_be_stored(self.counts)]
+        kept = self.codes < len(counts)
+        return replace(self, levels=self.levels[kept], codes=self.codes[kept], counts=counts)
 
     def apply(self, codes: np.ndarray) -> list[np.ndarray]:
         # Out of order, since the labels break ties in the order, and must not show in the columns.
-        order = np.argsort(scramble(np.arange(self.marked if len(self.levels) > 2 else 1)))
+        order = np.argsort(scramble(np.arange(self.marked if self.size > 2 else 1)))
         features = [codes == level for level in order]
-        if len(self.levels) == 2:
+        if self.size == 2:
             # One indicator serves both levels, and a third must not pass for either of them.
             features = [np.where(codes == UNSEEN, 0.5, features[0])]
         if self.has_unmarked:
@@ -97,6 +108,7 @@ class _CategoryFeatures:
         return features
 
 
+@storable("feature_map")
 @dataclass(frozen=True)
 class FeatureMap:
     """How each column becomes features. Neither the names of levels nor their order matters."""

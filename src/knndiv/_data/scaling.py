@@ -6,10 +6,13 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+from knndiv._storing import storable
+
 OUTLIER_LIMIT = 500.0  # in robust standard deviations
 _MAD_OF_NORMAL = 0.6745
 
 
+@storable("scale")
 @dataclass(frozen=True)
 class Scale:
     """How one column is standardised: by its median and its median absolute deviation."""
@@ -71,6 +74,7 @@ def normal_scores(centred_ranks: np.ndarray, count: int) -> np.ndarray:
     return ndtri(0.5 + centred_ranks / np.float64(count)).astype(np.float32)
 
 
+@storable("soft_clip")
 def soft_clip(x: np.ndarray, limit: float) -> np.ndarray:
     """A smooth, increasing map that keeps values up to `limit` and never passes twice it."""
     size = np.abs(x)

@@ -22,6 +22,7 @@ from knndiv._given.pooling import GivenPool
 from knndiv._given.regression import Regression
 from knndiv._inference.linking import stratified_mean
 from knndiv._inference.one_step import one_step_estimate
+from knndiv._storing import storable
 from knndiv._two_sample.rank_bound import clustered_p_value
 from knndiv.functionals import NAMED, hellinger2
 
@@ -29,6 +30,7 @@ MOST_LEFT = 4.0  # in log ratio; a regression of chances can pass 0 or 1
 TARGETING_RIDGE = 1.0  # on standardised directions, so it only keeps the step finite
 
 
+@storable("imbalance")
 @dataclass(frozen=True)
 class _Imbalance:
     """The log ratio of the given columns in the weighted samples, as the learners see it."""
@@ -41,6 +43,7 @@ class _Imbalance:
         return logit(self.mean_chance(given)[:, 0].astype(float).clip(least, most)) - self.prior
 
 
+@storable("centred_ratio")
 @dataclass(frozen=True, eq=False)
 class CentredRatio(FittedRatio):
     """log f1(x | z)/f0(x | z): the ratio of all the columns, less the part that is of z alone."""

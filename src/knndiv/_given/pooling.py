@@ -12,6 +12,7 @@ from knndiv._data.pool import Pool, number_columns, pool_columns, pool_rows
 from knndiv._data.scaling import normal_scores
 from knndiv._given.regression import Regressor
 from knndiv._given.residuals import Residuals, fit_residuals
+from knndiv._storing import storable
 
 LEAST_EXPLAINED = 0.05  # with less, a residual is little but a copy of its column
 MOST_RESIDUALS = 16  # bounds the cost of the learners
@@ -68,6 +69,7 @@ def pool_with_residuals(dataset: Dataset) -> GivenPool:
     return GivenPool(replace(pool, **vars(_joined(parts)), encoder=encoder), z, regressor)
 
 
+@storable("encoder_with_residuals")
 @dataclass(frozen=True)
 class _Encoder:
     """Lays out any rows as `pool_with_residuals` does."""

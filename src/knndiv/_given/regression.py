@@ -8,22 +8,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knndiv._classifier.learners.kernel import nystroem_features
 from knndiv._classifier.maps import Chain, Columns, RowMap, standardiser
 from knndiv._classifier.transforms.coordinates import LINEAR_LIMIT
 from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.scaling import soft_clip
-from knndiv._given.steps import Levels, Part, Ridge, Selection, Step, side_by_side
+from knndiv._given.steps import (
+    GaussianProcess,
+    Levels,
+    Part,
+    Ridge,
+    Selection,
+    Step,
+    side_by_side,
+    spread_out,
+)
 from knndiv._given.terms import list_terms
+from knndiv._storing import storable
 
 # These bound the cost.
-MAX_ROWS, MAX_COLUMNS, BENT_COLUMNS, GUIDES, LANDMARKS = 20_000, 500, 64, 16, 200
+MAX_ROWS, MAX_COLUMNS, BENT_COLUMNS, GUIDES = 20_000, 500, 64, 16
 INDICES = 2  # linear combinations of the columns that are bent too, beside their first component
 KERNEL_COLUMNS = 4  # the most relevant ones get a Gaussian process of their own
-KERNEL_LENGTH = 0.5  # as a share of the median distance between landmarks
 
 
+@storable("regression")
 @dataclass(frozen=True)
 class Regression:
     """The fitted mean of each target, for any rows of the given columns."""
@@ -50,14 +59,14 @@ class Regressor:
     """
 
     def __init__(self, rows: EncodedRows, weights: np.ndarray, guides: np.ndarray) -> None:
-        self._used = _spread_out(len(weights), MAX_ROWS)
+        self._used = spread_out(len(weights), MAX_ROWS)
         self._rows, self._weights = rows.take(self._used), weights[self._used]
         self._selection: list[Step] = []
         self._smoothers: list[Step] = [
             Levels(category, self._rows, self._weights) for category in range(rows.levels.shape[1])
         ]
         if rows.values.shape[1] and guides.shape[1]:
-            guides = guides[self._used][:, _spread_out(guides.shape[1], GUIDES)]
+            guides = guides[self._used][:, spread_out(guides.shape[1], GUIDES)]
             self._prepare(standardiser(guides)(guides))
 
     def fit(self, targets: np.ndarray, *, select: bool = True) -> Regression:
@@ -107,11 +116,10 @@ class Regressor:
                 kernels.insert(0, kept[relevant])
         self._selection = [selection]
         self._smoothers.append(linear)
-        for columns in kernels:
-            features = Chain(Columns(width + columns), _kernel_features(rows.scores[:, columns]))
-            self._smoothers.append(Ridge(features, rows, weights))
+        self._smoothers += [GaussianProcess(columns, rows, weights) for columns in kernels]
 
 
+@storable("regression_inputs")
 @dataclass(frozen=True)
 class _Inputs:
     """What the terms are made of: the columns' values, some indices of those, and their scores."""
@@ -132,12 +140,7 @@ class _Inputs:
         return totals
 
 
-def _spread_out(count: int, most: int) -> np.ndarray:
-    """At most `most` positions, evenly spaced."""
-    taken = min(count, most)
-    return np.arange(taken) * count // taken
-
-
+@storable("squeezed")
 def _squeezed(values: np.ndarray) -> np.ndarray:
     return soft_clip(values, LINEAR_LIMIT)
 
@@ -168,7 +171,3 @@ def _index_axes(x: np.ndarray, fitted: np.ndarray) -> np.ndarray:
         indices = fitted @ principal_axes(fitted)[1][:, :INDICES]
         axes = np.hstack([np.linalg.lstsq(x.T @ x, x.T @ indices, rcond=1e-6)[0], axes])
     return (axes / ((x @ axes).std(axis=0) + 1e-9)).astype(np.float32)
-
-
-def _kernel_features(scores: np.ndarray) -> RowMap:
-    return nystroem_features(scores[_spread_out(len(scores), LANDMARKS)], KERNEL_LENGTH)

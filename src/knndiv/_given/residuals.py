@@ -12,6 +12,7 @@ from knndiv._classifier.transforms.coordinates import LINEAR_LIMIT
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.scaling import soft_clip
 from knndiv._given.regression import Regression, Regressor
+from knndiv._storing import storable
 
 FEW_VALUES = 12  # a column with no more is discrete, and has no spread apart from its mean
 # A point mass, such as a filled gap or the zeros of an amount, has this share of the rows, and is
@@ -22,6 +23,7 @@ SPREAD_FLOOR = 0.1  # of the mean size of a residual; it keeps the logarithm of 
 DETERMINED = 2e-3  # in standard deviations; a residual of this size is only rounding
 
 
+@storable("residuals")
 @dataclass(frozen=True)
 class Residuals:
     """The map from encoded rows to residuals. A point mass gets one more, of its indicator."""
@@ -48,6 +50,7 @@ class Residuals:
         return self.targets(compared)[0][:, self.chosen]
 
 
+@storable("residual_targets")
 @dataclass(frozen=True)
 class _Targets:
     """The columns' values, the normal scores of those that are not discrete, and point masses."""

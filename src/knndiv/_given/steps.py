@@ -6,13 +6,18 @@ from typing import Protocol
 
 import numpy as np
 
-from knndiv._classifier.maps import Chain, InBlocks, Linear, RowMap
+from knndiv._classifier.learners.kernel import MATCHED_ROWS, KernelFit, nystroem
+from knndiv._classifier.maps import Chain, Columns, InBlocks, Linear, RowMap
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
+from knndiv._data.level_table import LevelTable
 from knndiv._given.terms import Terms, select_forward
+from knndiv._storing import storable
 
 RIDGES = np.logspace(-4, 5, 28)
 LEAST_EVIDENCE = 4.0  # in deviance; a step that adds less is left out
+LANDMARKS = 200  # bounds the cost
+KERNEL_LENGTH = 0.5  # as a share of the median distance between landmarks
 
 Part = Callable[[EncodedRows], np.ndarray]  # a fitted step: by (row, target)
 
@@ -22,6 +27,7 @@ class Step(Protocol):
         """Fit centred targets, by (row, target). None if it explains nothing of any."""
 
 
+@storable("regression_on_features")
 @dataclass(frozen=True)
 class OfFeatures:
     """A map of the given columns' values and normal scores, side by side."""
@@ -32,17 +38,24 @@ class OfFeatures:
         return InBlocks(self.step)(side_by_side(rows))
 
 
+@storable("regression_on_levels")
 @dataclass(frozen=True)
 class OfLevels:
     category: int
-    effects: np.ndarray  # by (level, target); the last, of zeros, is for any other level
+    effects: LevelTable  # by target
 
     def __call__(self, rows: EncodedRows) -> np.ndarray:
-        return self.effects[np.minimum(rows.levels[:, self.category], len(self.effects) - 1)]
+        return self.effects(rows.levels[:, self.category])
 
 
 def side_by_side(rows: EncodedRows) -> np.ndarray:
     return np.hstack([rows.values, rows.scores])
+
+
+def spread_out(count: int, most: int) -> np.ndarray:
+    """At most `most` positions, evenly spaced."""
+    taken = min(count, most)
+    return np.arange(taken) * count // taken
 
 
 class _Design:
@@ -80,7 +93,29 @@ class Ridge:
             return None
         coefficients = self._axes @ shrunken
         linear = Linear(coefficients, -self._design.centre @ coefficients)
-        return OfFeatures(Chain(self._features, linear))
+        return OfFeatures(self._model(linear))
+
+    def _model(self, linear: Linear) -> RowMap:
+        return Chain(self._features, linear)
+
+
+class GaussianProcess(Ridge):
+    """Ridge regression on a kernel of the normal scores of some columns."""
+
+    def __init__(self, columns: np.ndarray, rows: EncodedRows, weights: np.ndarray) -> None:
+        scores = rows.scores[:, columns]
+        landmarks = np.unique(scores[spread_out(len(scores), LANDMARKS)], axis=0)
+        self._kernel, to_features = nystroem(landmarks, KERNEL_LENGTH)
+        self._columns, self._to_features = (
+            Columns(rows.values.shape[1] + columns),
+            Linear(to_features),
+        )
+        self._matched = scores[spread_out(len(scores), MATCHED_ROWS)]
+        super().__init__(Chain(self._columns, self._kernel, self._to_features), rows, weights)
+
+    def _model(self, linear: Linear) -> RowMap:
+        readout = Chain(self._to_features, linear)
+        return Chain(self._columns, KernelFit(self._kernel, readout, self._matched))
 
 
 class Selection:
@@ -121,14 +156,15 @@ class Levels:
 
     def __init__(self, category: int, rows: EncodedRows, weights: np.ndarray) -> None:
         self._category, self._weights = category, weights
-        self._add_up = one_hot(rows.levels[:, category], weights)
+        self._codes = rows.levels[:, category]
+        self._add_up = one_hot(self._codes, weights)
 
     def fit(self, residuals: np.ndarray) -> Part | None:
         sums, counts = self._add_up @ residuals, self._add_up.sum(axis=1)
         effects = _shrink(sums, counts, self._weights @ residuals**2, self._weights.sum())
         if not effects.any():
             return None
-        return OfLevels(self._category, np.vstack([effects, np.zeros_like(effects[:1])]))
+        return OfLevels(self._category, LevelTable.of(self._codes, effects, other=0))
 
 
 def _shrink(

@@ -10,6 +10,8 @@ from typing import Self
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from knndiv._storing import storable
+
 # These bound the cost.
 KNOTS_IN_ALL, MOST_KNOTS, MOST_PRODUCTS = 300, 15, 300
 MOST_CHOSEN, ROWS_FOR_A_TERM = 100, 10
@@ -19,6 +21,7 @@ THRESHOLD = 1.5
 NEGLIGIBLE = 1e-4  # share of a term's variance; below it, single precision shows only rounding
 
 
+@storable("regression_terms")
 @dataclass(frozen=True)
 class Terms:
     """A list of terms, each of one of four forms."""

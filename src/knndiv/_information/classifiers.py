@@ -67,6 +67,7 @@ def forest_critic(task: PairTask) -> np.ndarray:
         min_samples_leaf=LEAF_ROWS,
         max_features=min(z.shape[1], int(2 * np.sqrt(z.shape[1])) + 1),
         random_state=task.rng.integers(2**31),
+        n_jobs=1,
     ).fit(z[task.train], task.y.codes[task.train])
     votes = np.zeros(task.right.shape)
     votes[:, model.classes_] = model.predict_proba(z[task.left])

@@ -256,7 +256,7 @@ def _regression(task: PairTask) -> tuple[np.ndarray, np.ndarray]:
     if x.shape[1] > FOREST_COLUMNS:
         x = soft_clip(task.x.values[:, rank_columns(task)[0][:FOREST_COLUMNS]], LIMIT)
     model = ExtraTreesRegressor(
-        TREES, min_samples_leaf=LEAF_ROWS, random_state=task.rng.integers(2**31)
+        TREES, min_samples_leaf=LEAF_ROWS, random_state=task.rng.integers(2**31), n_jobs=1
     )
     halves, fitted = np.array_split(task.train, 2), np.zeros(y.shape)
     # Each half is predicted from the other, so that it looks like the rows held out.

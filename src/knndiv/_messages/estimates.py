@@ -31,8 +31,8 @@ WORDING = {
         "stand for the rest; pass a random sample of the first, or fit on fewer columns."
     ),
     "fitted_again": (
-        "This DensityRatio was stored by another version of knndiv, scikit-learn or NumPy, so it "
-        "is being fitted again from its rows and its values may move a little; store it anew."
+        "This DensityRatio was stored with its rows, in format 1, so it is being fitted again and "
+        "its values may move a little; store it anew, and the file will hold no row."
     ),
     "gap_pattern": (
         "Missing values were compared too. Looking only at which cells are empty gives a "

@@ -13,6 +13,7 @@ from knndiv._classifier.maps import Chain, InBlocks, Linear, Model
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.screening import screen_columns
 from knndiv._data.scaling import soft_clip
+from knndiv._storing import storable
 
 # Tuned by simulation on the development families.
 MAX_COLUMNS = 24
@@ -41,6 +42,7 @@ def fit_additive(train: TrainingSet) -> Model:
     return InBlocks(Chain(screen, terms, Linear(beta[:, None], intercept)))
 
 
+@storable("additive_terms")
 def _terms(x: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """The columns, their squares, cosines of their ranks, and the products of `left` by `right`."""
     waves = np.cos(np.pi * ndtr(x)[:, :, None] * FREQUENCIES) / FREQUENCIES

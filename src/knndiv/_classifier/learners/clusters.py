@@ -12,6 +12,7 @@ from knndiv._classifier.logistic import fit_logistic
 from knndiv._classifier.maps import Chain, InBlocks, Linear, Model
 from knndiv._classifier.training import TrainingSet
 from knndiv._data.scaling import soft_clip
+from knndiv._storing import storable
 
 CLIP = 4  # in standard deviations; tuned by simulation on the development families
 
@@ -26,6 +27,7 @@ def fit_clusters(train: TrainingSet, pooled: Mixture) -> Model:
     return InBlocks(Chain(features, Linear(beta[:, None], intercept)))
 
 
+@storable("cluster_features")
 def _local_features(x: np.ndarray, pooled: Mixture) -> np.ndarray:
     """Each membership, alone and times the radius and the coordinates within its component."""
     d = x.shape[1]

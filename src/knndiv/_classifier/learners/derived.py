@@ -13,12 +13,14 @@ from knndiv._classifier.learners.trees import STAGES, fit_trees
 from knndiv._classifier.maps import Chain, InBlocks, Model, standardiser
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.formulas import Formula, find_formulas
+from knndiv._storing import storable
 
 MAX_FORMULAS = 4
 LEAST_Z = 2.5  # of the difference between the samples in the size of a formula's residuals
 USUAL_RESIDUAL = 3  # times the median; beyond it a size grows as a logarithm
 
 
+@storable("formula_residuals")
 @dataclass(frozen=True)
 class Residuals:
     """For each formula, a row's residual and its size, both on a scale that tames the largest."""
@@ -29,6 +31,7 @@ class Residuals:
         return np.hstack([_features(formula(x)) for formula in self.formulas])
 
 
+@storable("side_by_side")
 @dataclass(frozen=True)
 class SideBySide:
     """The variants of several models."""
@@ -65,5 +68,6 @@ def _features(residuals: np.ndarray) -> np.ndarray:
     return np.column_stack([signed, np.abs(signed)])
 
 
+@storable("no_broken_formula")
 def _no_difference(x: np.ndarray) -> np.ndarray:
     return np.zeros((len(x), len(STAGES) + 1))

@@ -13,6 +13,7 @@ from scipy.special import gammaln
 from knndiv._classifier.maps import Chain, Model
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.screening import screen_columns
+from knndiv._storing import storable
 
 MAX_COLUMNS = 1024
 VARIANCE_FLOOR = 1e-5  # above the rounding error of float32 sums, so that Cholesky never fails
@@ -23,6 +24,7 @@ NEARLY_GAUSSIAN = 50  # degrees of freedom at which reweighting the rows gains n
 DEGREES = np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 11, 16, 25, 50, 1e4])
 
 
+@storable("shape")
 @dataclass(frozen=True)
 class Shape:
     """A scatter matrix, as the map that makes it the identity."""
@@ -67,6 +69,7 @@ def best_degrees(distances: np.ndarray, weights: np.ndarray, d: int) -> float:
     return DEGREES[np.argmax(student_log_density(distances, DEGREES[:, None], d) @ weights)]
 
 
+@storable("student")
 @dataclass(frozen=True)
 class Student:
     """The distribution of one sample."""
@@ -77,6 +80,7 @@ class Student:
     shape: Shape  # its own, shrunk towards that multiple
 
 
+@storable("elliptical")
 @dataclass(frozen=True)
 class EllipticalModel:
     """Three ratios: the shapes are the same, the same but for size, or free.

@@ -15,6 +15,7 @@ from scipy.special import gammaln
 from knndiv._classifier.learners.elliptical import best_degrees, student_log_density
 from knndiv._classifier.maps import InBlocks, Model
 from knndiv._classifier.training import TrainingSet
+from knndiv._storing import FEWEST_ROWS, storable
 
 # Tuned by simulation on the development families.
 COMPONENT_COUNTS = (1, 2, 3, 5, 9, 16, 28)
@@ -31,12 +32,21 @@ FIRST_DEGREES = 30.0
 _pairs = cache(np.triu_indices)
 
 
+@storable("mixture")
 @dataclass(frozen=True)
 class Mixture:
     shares: np.ndarray
     means: np.ndarray
     scatters: np.ndarray
     degrees: float
+    rows: int = 0  # that it was fitted to
+
+    def without_rows(self) -> "Mixture":
+        """The mean of a tiny component is nearly a row, so it is overwritten and has no share."""
+        is_tiny = (self.shares * self.rows < FEWEST_ROWS) & (self.shares < self.shares.max())
+        source = np.where(is_tiny, self.shares.argmax(), np.arange(len(is_tiny)))
+        shares = np.where(is_tiny, np.finfo(float).tiny, self.shares)
+        return Mixture(shares, self.means[source], self.scatters[source], self.degrees, self.rows)
 
     def distances(self, features: np.ndarray) -> np.ndarray:
         """Squared Mahalanobis distances by (component, row), from `quadratic_features`."""
@@ -57,6 +67,7 @@ class Mixture:
         return self.posterior(self.distances(features))[1]
 
 
+@storable("mixtures")
 @dataclass(frozen=True)
 class MixtureModel:
     """The log ratio of each sample's best mixture, and that of the average of its best few."""
@@ -131,7 +142,7 @@ def _expectation_maximisation(
         if step % 6 == 0:
             sharing = _best_sharing(sizes, sums_of_squares, common)
         scatters = (sums_of_squares + sharing * common) / (sizes + sharing)[:, None, None]
-        mixture = Mixture(sizes / sizes.sum(), means, scatters, degrees)
+        mixture = Mixture(sizes / sizes.sum(), means, scatters, degrees, rows=len(x))
         distances = mixture.distances(features)
         members, log_density = mixture.posterior(distances)
         log_likelihood = weights @ log_density

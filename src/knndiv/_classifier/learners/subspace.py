@@ -12,6 +12,7 @@ from knndiv._classifier.learners.neural.network import fit_networks
 from knndiv._classifier.maps import Chain, Model, RowMap, projection
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.whiten import whitening_axes
+from knndiv._storing import storable
 
 INNER_MODELS = ("elliptical", "mixtures", "network", "flow")
 # Tuned by simulation on the development families.
@@ -19,6 +20,7 @@ WHITENING_FLOOR = 0.05
 WIDE = 13  # with fewer columns, the network and the flows do well enough on all of them
 
 
+@storable("subspace")
 @dataclass(frozen=True)
 class InnerModels:
     """A ratio for each of `INNER_MODELS`, which is zero if that model was not fitted."""

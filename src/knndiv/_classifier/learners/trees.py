@@ -1,15 +1,17 @@
 """Gradient-boosted trees (Friedman, 2001), for steps, discrete columns and point masses."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from knndiv._classifier.logistic import prior_log_odds
-from knndiv._classifier.maps import Chain, Model
+from knndiv._classifier.maps import Chain, InBlocks, Model
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.screening import screen_columns
+from knndiv._storing import storable
 
 # Tuned by simulation on the development families and tables.
 MIN_COLUMNS, MAX_COLUMNS = 8, 48
@@ -35,11 +37,61 @@ class StagedTrees:
     prior: float  # the log-odds of label 1 in training
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        wanted = {round(stage * self.booster.n_iter_) for stage in STAGES}
         stages = enumerate(self.booster.staged_decision_function(x), start=1)
-        return np.column_stack([each for count, each in stages if count in wanted]) - self.prior
+        wanted = [each for count, each in stages if count in self._lengths]
+        return np.column_stack(wanted) - self.prior
+
+    @cached_property
+    def _lengths(self) -> list[int]:
+        return sorted({round(stage * self.booster.n_iter_) for stage in STAGES})
+
+    def without_rows(self) -> Model:
+        """The same function as arrays. scikit-learn has no public way to read these trees."""
+        trees = [each.nodes for (each,) in self.booster._predictors]
+        sizes = np.array([len(nodes) for nodes in trees])
+        nodes, roots = np.concatenate(trees), sizes.cumsum() - sizes
+        children = np.column_stack([nodes["left"], nodes["right"]]) + roots.repeat(sizes)[:, None]
+        leaves = np.flatnonzero(nodes["is_leaf"])
+        children[leaves] = leaves[:, None]
+        plain = PlainTrees(
+            roots=roots,
+            columns=nodes["feature_idx"].astype(np.int16),
+            thresholds=nodes["num_threshold"],
+            children=children.astype(np.int32),
+            values=nodes["value"],
+            depth=int(nodes["depth"].max()),
+            lengths=np.array(self._lengths),
+            offset=self.booster._baseline_prediction.item() - self.prior,
+        )
+        return InBlocks(plain)
 
 
+@storable("trees")
+@dataclass(frozen=True)
+class PlainTrees:
+    """The sum of the first trees, for each of `lengths`. Their nodes share one numbering."""
+
+    roots: np.ndarray
+    columns: np.ndarray
+    thresholds: np.ndarray
+    children: np.ndarray  # by (node, whether the column is above the threshold); a leaf's is itself
+    values: np.ndarray
+    depth: int
+    lengths: np.ndarray
+    offset: float
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        nodes = np.tile(self.roots, (len(x), 1))
+        cells, row_starts = x.ravel(), x.shape[1] * np.arange(len(x))[:, None]
+        for _ in range(self.depth):
+            is_above = cells.take(row_starts + self.columns.take(nodes)) > self.thresholds.take(
+                nodes
+            )
+            nodes = self.children.take(2 * nodes + is_above)
+        return self.values.take(nodes).cumsum(axis=1)[:, self.lengths - 1] + self.offset
+
+
+@storable("bins")
 @dataclass(frozen=True)
 class Bins:
     """Numbers each column's values by bins of equal weight, unless it has few values already.

@@ -10,7 +10,9 @@ import numpy as np
 
 from knndiv._classifier.logistic import prior_log_odds
 from knndiv._classifier.maps import Chain, Linear, Model
+from knndiv._classifier.neighbourhoods import neighbourhood_means
 from knndiv._classifier.training import TrainingSet
+from knndiv._storing import storable
 from knndiv.neighbours._few import nearest_in_any_tie_order as nearest
 
 # Tuned by simulation on the development families.
@@ -19,35 +21,44 @@ RANK_WEIGHTS = (1.5, 0.5)  # of the nearest neighbour, and of the k-th
 METRIC_ROUNDS = 3
 METRIC_NEIGHBOURS = 10
 METRIC_ROWS = 2000
+STORED_POINTS = 1000  # bounds the size of a stored ratio
 
 
+@storable("votes")
 @dataclass(frozen=True)
 class NeighbourVotes:
     """For each k, the log ratio of the two samples' shares among a row's k nearest points."""
 
     points: np.ndarray
-    labels: np.ndarray
-    weights: np.ndarray
+    votes: np.ndarray  # the weight by (point, label)
+    odds: float  # of label 1 in training
+    neighbours: tuple[int, ...] = NEIGHBOURS
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        index = nearest(self.points, x, min(max(NEIGHBOURS), len(self.points)))
-        weights, labels = self.weights[index], self.labels[index]
-        odds = np.exp(prior_log_odds(self.labels, self.weights))
-        one_vote = 1 / (1 + odds)  # for each side, so that a unanimous vote stays finite
+        index = nearest(self.points, x, min(max(self.neighbours), len(self.points)))
+        by_label = [each[index] for each in self.votes.T]
+        one_vote = 1 / (1 + self.odds)  # for each side, so that a unanimous vote stays finite
         ratios = []
-        for k in NEIGHBOURS:
+        for k in self.neighbours:
             # Weights fade with rank, which lowers the variance at the same bias.
-            votes = weights[:, :k] * np.linspace(*RANK_WEIGHTS, k)[: index.shape[1]]
-            ones = (votes * labels[:, :k]).sum(axis=1)
-            zeros = (votes * (1 - labels[:, :k])).sum(axis=1)
-            ratios.append(np.log((ones / odds + one_vote) / (zeros + one_vote)))
+            fading = np.linspace(*RANK_WEIGHTS, k)[: index.shape[1]]
+            zeros, ones = ((votes[:, :k] * fading).sum(axis=1) for votes in by_label)
+            ratios.append(np.log((ones / self.odds + one_vote) / (zeros + one_vote)))
         return np.column_stack(ratios)
+
+    def without_rows(self) -> "NeighbourVotes":
+        """Nearby rows vote together, from their mean, and as many rows are heard as before."""
+        means, add_up = neighbourhood_means(self.points, STORED_POINTS)
+        neighbours = tuple(max(2, round(k * len(means) / len(self.points))) for k in NEIGHBOURS)
+        return NeighbourVotes(means, add_up @ self.votes, self.odds, neighbours)
 
 
 def fit_votes(train: TrainingSet) -> Model:
     """The model holds the training rows, in the learned metric."""
     metric = Linear(_learn_metric(train))
-    return Chain(metric, NeighbourVotes(metric(train.x), train.labels, train.weights))
+    votes = train.weights[:, None] * np.eye(2)[train.labels]
+    odds = np.exp(prior_log_odds(train.labels, train.weights))
+    return Chain(metric, NeighbourVotes(metric(train.x), votes, odds))
 
 
 def _learn_metric(train: TrainingSet) -> np.ndarray:

@@ -14,6 +14,7 @@ from knndiv._classifier.transforms.ica import fit_gaussianising
 from knndiv._classifier.transforms.whiten import fit_components, fit_whitening
 from knndiv._data.pool import Pool
 from knndiv._data.scaling import soft_clip
+from knndiv._storing import storable
 
 # Tuned by simulation on the development families.
 COMPACT_COLUMNS = 20
@@ -24,6 +25,7 @@ LINEAR_LIMIT = 12.0  # in robust standard deviations
 WHITENING_FLOOR, WIDE_FLOOR, WIDE_COLUMNS = 0.05, 1.0, 100
 
 
+@storable("transform")
 @dataclass(frozen=True)
 class Transform:
     """A map of the rows' standardised values, or of their normal scores."""

@@ -21,6 +21,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from knndiv._classifier.maps import InBlocks
+from knndiv._storing import storable
 
 # These bound the time.
 MAX_ROWS, MAX_COLUMNS = 400, 256  # a wider table is not searched
@@ -44,6 +45,7 @@ ORIGINS_BELOW = np.array([0.01, 0.05, 0.25, 1.25, 6])
 ORIGINS_ABOVE = np.array([0.05, 1])
 
 
+@storable("polynomial")
 @dataclass(frozen=True)
 class Polynomial:
     """Takes the target and then the inputs, and gives the terms of g and those of h."""
@@ -52,6 +54,7 @@ class Polynomial:
         return np.column_stack([x[:, 0], x[:, 0] ** 2]), _monomials(x[:, 1:])
 
 
+@storable("logarithmic")
 @dataclass(frozen=True)
 class Logarithmic:
     """As `Polynomial`, for columns with these ends and medians."""
@@ -72,6 +75,7 @@ class Logarithmic:
         return of_target, np.hstack([_monomials(x[:, 1:]), by_column[:, 1:].reshape(len(x), -1)])
 
 
+@storable("formula")
 @dataclass(frozen=True)
 class Formula:
     """Gives each row's residual g − h, in units of the median size of those that were fitted."""

@@ -8,10 +8,13 @@ from scipy.optimize import minimize
 
 from knndiv._classifier.maps import Chain, Linear, Rescale, RowMap
 from knndiv._classifier.transforms.whiten import fit_whitening, whitening_axes
+from knndiv._storing import storable
 
 # These bound the time of the search.
 SEARCH_ROWS = 4000
 SEARCH_STEPS = 25
+
+storable("arcsinh")(np.arcsinh)
 
 
 def independent_axes(samples: list[np.ndarray], rng: np.random.Generator) -> np.ndarray:
@@ -76,6 +79,7 @@ def fit_gaussianising(x: np.ndarray, rows: np.ndarray, rng: np.random.Generator)
     return Chain(whiten, bend, Rescale(bent.mean(axis=0), bent.std(axis=0) + np.float32(1e-9)))
 
 
+@storable("with_ones")
 def _with_ones(z: np.ndarray) -> np.ndarray:
     return np.column_stack([z, np.ones(len(z), np.float32)])
 

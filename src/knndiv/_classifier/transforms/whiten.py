@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from knndiv._storing import storable
+
 # A direction with less than this share of the largest variance holds only rounding error.
 NEGLIGIBLE_VARIANCE = 1e-9
 
 
+@storable("components")
 @dataclass(frozen=True)
 class Components:
     """The map to principal components, the largest first."""

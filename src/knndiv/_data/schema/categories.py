@@ -65,6 +65,13 @@ class CategoryReader:
             return replace(raw, sides=tuple(singles))
         return raw
 
+    def knowing_only(self, codes: np.ndarray) -> "CategoryReader":
+        """The reader that has heard only of these levels, and numbers them from 0 in this order."""
+        keys = list(self.levels)
+        levels = {keys[code]: self.levels[keys[code]] for code in codes}
+        words = {word: key for word, key in self.word_keys.items() if key is None or key in levels}
+        return replace(self, levels=levels, word_keys=words)
+
     def _key(self, word: str) -> Key | None:
         if word in self.word_keys:
             return self.word_keys[word]

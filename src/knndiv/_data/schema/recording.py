@@ -55,6 +55,11 @@ def apply_steps(steps: Iterable[Step], values: np.ndarray, row_keys: RowKeys) ->
             values[finite] = step.apply(values[finite], lambda rows=finite: row_keys()[rows])  # type: ignore[misc]
 
 
+def without_values(steps: Iterable[Step]) -> tuple[Step, ...]:
+    """The steps that list no value of the samples. Those that do change only last digits."""
+    return tuple(step for step in steps if not isinstance(step, _LastDigits))
+
+
 def learn_steps(
     samples: list[np.ndarray], row_keys: list[RowKeys], title: str, remarks: Remarks
 ) -> tuple[Step, ...]:

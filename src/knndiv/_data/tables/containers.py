@@ -87,14 +87,17 @@ class Table:
         rows = match_rows(
             self.row_labels, other.row_labels, name=self.name, other=other.name, remarks=remarks
         )
-        if rows is None:
-            return self
+        return self if rows is None else replace(self.take(rows), row_labels=other.row_labels)
+
+    def take(self, rows: np.ndarray) -> "Table":
+        """The table of the rows at these positions."""
+        floats = self.floats
         return replace(
             self,
             length=len(rows),
             column=lambda position: self.column(position)[rows],
-            row_labels=other.row_labels,
-            floats=None,
+            row_labels=None if self.row_labels is None else self.row_labels[rows],
+            floats=None if floats is None else lambda: floats()[rows],
             parsed={},
         )
 

@@ -16,13 +16,18 @@ from knndiv._text import count, listing, quote
 
 def read_row_values(given: Any, table: Table, name: str, remarks: Remarks) -> Cells:
     """Read an array that has a value for each row of the table, such as its weight."""
+    return read_cells(row_values(given, table, name, remarks))
+
+
+def row_values(given: Any, table: Table, name: str, remarks: Remarks) -> Any:
+    """That array as a vector in the order of the table's rows, with its cells as they are."""
     values = as_table(given, name).aligned_with(table, remarks)
     if (values.length, len(values.names)) != (table.length, 1):
         raise InputError(
             f"{name} has {count(values.length * len(values.names), 'value')}, and {table.name} has "
             f"{count(table.length, 'row')}. Give a column's name, or one value for each row."
         )
-    return read_cells(values.column(0))
+    return values.column(0)
 
 
 def read_arrays(

@@ -21,6 +21,7 @@ from knndiv._classifier.maps import Chain, InBlocks, Model, projection
 from knndiv._classifier.training import TrainingSet
 from knndiv._classifier.transforms.ica import independent_axes
 from knndiv._classifier.transforms.whiten import whitening_axes
+from knndiv._storing import storable
 
 # Tuned by simulation on the development families.
 ROWS_FOR_A_COLUMN = 25
@@ -42,6 +43,7 @@ SHARED_LASSO = 0.28
 DIFFERENCE_LASSO = 0.9
 
 
+@storable("flow")
 class Flow:
     """The form of a flow on d columns. Its parameters are kept apart, in one flat array."""
 
@@ -91,6 +93,7 @@ def has_rows_for(rows: float, columns: int) -> bool:
     return columns > 1 and rows >= ROWS_FOR_A_COLUMN * max(columns, 4)
 
 
+@storable("flow_pair")
 @dataclass(frozen=True)
 class FlowPair:
     """A flow for each sample. Their parameters are `mean` ∓ `difference`."""
@@ -108,6 +111,7 @@ class FlowPair:
             return np.nan_to_num(second - first, posinf=0, neginf=0)
 
 
+@storable("flows")
 @dataclass(frozen=True)
 class Flows:
     """The log ratio of each pair of flows."""

@@ -15,6 +15,7 @@ from knndiv._classifier.learners.neural.network_kernel import compiled_descend, 
 from knndiv._classifier.logistic import log_loss, prior_log_odds
 from knndiv._classifier.maps import InBlocks, Model
 from knndiv._classifier.training import TrainingSet
+from knndiv._storing import storable
 
 # Tuned by simulation on the development families.
 # One network for each: the nuclear-norm penalty on its first layer, times √rows.
@@ -27,6 +28,7 @@ MIN_STEPS, MAX_STEPS = 300, 4000
 FIRST_SPREAD = 0.7  # of the weights, times √inputs
 
 
+@storable("networks")
 @dataclass(frozen=True)
 class Networks:
     """The log ratio of each network."""
