@@ -24,3 +24,9 @@ class OptionError(InputError):
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return InputError, (str(self),)
+
+
+def unreadable(error: Exception) -> InputError:
+    """The refusal of a file that the system would not open or read."""
+    reason = getattr(error, "strerror", None) or error
+    return InputError(f"{str(reason).lower()}. Check the path.")

@@ -162,6 +162,30 @@ def test_unbuffered_or_closed_output_exits_2(redirection, table, save):
     assert len(done.stderr.splitlines()) <= 1
 
 
+def test_verdict_is_out_before_the_explanation_is_made(table, save, capsys, monkeypatch):
+    monkeypatch.setattr("knndiv.cli.compare.format_details", lambda _: capsys.readouterr().out * 2)
+    assert main(["compare", save(table), *QUICK]) == 0
+    assert capsys.readouterr().out.count("The samples differ") == 2
+
+
+def test_reader_that_leaves_with_the_verdict_loses_no_file_and_no_gate(table, save):
+    command = [sys.executable, "-m", "knndiv", "compare", save(table), *QUICK]
+    command += ["--html", "p.html", "--fail-above", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout.readline().startswith(b"The samples differ")
+        process.stdout.close()
+    assert (process.returncode, Path("p.html").exists()) == (1, True)
+
+
+def test_missing_file_is_refused_before_numpy_is_loaded():
+    code = (
+        "import sys, knndiv.cli as c; print(c.main(['compare', 'a', 'b']), 'numpy' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == ["2", "False"]
+    assert "a: no such file" in done.stderr
+
+
 def test_page_keeps_the_mode_of_the_one_before(table, save):
     Path("p.html").touch(0o600)
     assert main(["compare", save(table), *QUICK, "--html", "p.html"]) == 0

@@ -17,7 +17,18 @@ _WIDTH = 100
 
 
 def format_report(findings: Findings, is_for_terminal: bool = True) -> str:
-    sections = [_verdict(findings)]
+    parts = format_headline, format_details
+    return "\n\n".join(part(findings, is_for_terminal) for part in parts)
+
+
+def format_headline(findings: Findings, is_for_terminal: bool = True) -> str:
+    """The report's first sentence. If the samples differ, it needs no explanation to be made."""
+    return render(Text(verdict.headline(findings), style="bold"), is_for_terminal=is_for_terminal)
+
+
+def format_details(findings: Findings, is_for_terminal: bool = True) -> str:
+    """The rest of the report."""
+    sections = [_answers(findings)]
     if findings.leading_roles:
         sections.append(_ranking(findings))
     if findings.account.regions:
@@ -55,13 +66,13 @@ def plain_table(rows: list[list[str]], header: list[str] | None = None, right: i
     return table
 
 
-def _verdict(findings: Findings) -> RenderableType:
+def _answers(findings: Findings) -> RenderableType:
     """The answer, with every warning that bears on it."""
     entries = [["Warning", doubt] for doubt in findings.doubts]
     for question, sentences in verdict.answers(findings).items():
         entries.append([question, "\n".join(sentences)])
     entries += [["Warning", warning] for warning in findings.cautions]
-    return Group(Text(verdict.headline(findings), style="bold"), Text(), entry_table(entries))
+    return entry_table(entries)
 
 
 def _ranking(findings: Findings) -> RenderableType:

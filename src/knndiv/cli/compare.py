@@ -1,6 +1,8 @@
 """``knndiv compare``, step by step."""
 
 import argparse
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from knndiv._errors import InputError
 from knndiv._messages import Remark, Remarks
 from knndiv._report.as_html import format_page
 from knndiv._report.as_json import format_json
-from knndiv._report.as_text import format_report
+from knndiv._report.as_text import format_details, format_headline
 from knndiv._report.findings import Findings
 from knndiv._text import sample_names
 from knndiv.cli._gates import Gates
@@ -53,12 +55,10 @@ def run_compare(arguments: argparse.Namespace) -> bool:
                 n_jobs=arguments.jobs,
                 **split.options,
             )
-        announce("Explaining")
         findings = Findings.of(comparison, split.source)
-        report = format_json(findings) if arguments.json else format_report(findings)
 
     # The result goes out before the files are written, so that a full disk cannot lose it.
-    print_result(report)
+    _print_report(findings, as_json=arguments.json)
     for flag, path in paths.items():
         with progress() as announce:
             announce("Writing")
@@ -70,6 +70,24 @@ def run_compare(arguments: argparse.Namespace) -> bool:
         print_message(f"knndiv: {failure}")
         return False
     return True
+
+
+def _print_report(findings: Findings, as_json: bool) -> None:
+    """The verdict comes as soon as it is known, since the explanation takes longer than the fit."""
+    if as_json:
+        print_result(_explained(format_json, findings))
+        return
+    print_result(_explained(format_headline, findings) + "\n\n", end="")
+    details = _explained(format_details, findings)
+    # A reader such as `head -1` leaves with the verdict. The files and the exit code are still due.
+    with suppress(BrokenPipeError):
+        print_result(details)
+
+
+def _explained(format_part: Callable[[Findings], str], findings: Findings) -> str:
+    with progress() as announce:
+        announce("Explaining")
+        return format_part(findings)
 
 
 def _render(flag: str, path: str, findings: Findings, split: Split) -> tuple[bytes, list[Remark]]:

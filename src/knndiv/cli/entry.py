@@ -1,11 +1,12 @@
 """The entry point: every way that the command can end, and its exit code."""
 
 import io
+import os
 import sys
 import traceback
 from collections.abc import Sequence
 
-from knndiv._errors import InputError
+from knndiv._errors import InputError, unreadable
 from knndiv._text import tidy
 from knndiv.cli._printing import check_output, print_message
 from knndiv.cli.arguments import _has_many_samples, parse_arguments
@@ -31,7 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             run_experiment(argv[1:])
         arguments = parse_arguments(argv)
         check_output()
-        # Imported late, so that --help does not wait for pandas.
+        _check_inputs(arguments.files)
+        # Imported late, so that --help and a mistyped path do not wait for pandas.
         if arguments.command == "compare" and _has_many_samples(arguments):
             from knndiv.cli._many import run_many
 
@@ -60,6 +62,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         print_message(traceback.format_exc().rstrip())
         return OWN_FAULT
     return 0 if passes else ABOVE_LIMIT
+
+
+def _check_inputs(paths: list[str]) -> None:
+    for path in paths:
+        try:
+            if path != "-":
+                os.stat(path)
+        except OSError as error:
+            raise InputError(f"{tidy(path)}: {unreadable(error)}") from error
 
 
 def _refuse(message: str) -> int:

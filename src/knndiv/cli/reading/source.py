@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
-from knndiv._errors import InputError
+from knndiv._errors import InputError, unreadable
 from knndiv.cli.reading.limits import check_bytes
 
 STANDARD_INPUT = "-"
@@ -87,7 +87,7 @@ class _Source:
                 raise InputError(
                     f"the {self._packing} data is damaged or cut short. Copy the file again."
                 ) from error
-            raise _unreadable(error) from error
+            raise unreadable(error) from error
 
 
 class _Rejoined:
@@ -111,10 +111,5 @@ def _open_source(path: str) -> Iterator[_Source]:
         try:
             file = stack.enter_context(open(path, "rb"))
         except OSError as error:
-            raise _unreadable(error) from error
+            raise unreadable(error) from error
         yield _Source(file, is_file=os.path.isfile(path))
-
-
-def _unreadable(error: Exception) -> InputError:
-    reason = getattr(error, "strerror", None) or error
-    return InputError(f"{str(reason).lower()}. Check the path.")
