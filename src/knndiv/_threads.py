@@ -3,16 +3,31 @@
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
-from joblib import parallel_config
+from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import LibController, ThreadpoolController
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 _lock = threading.Lock()
 _entered = 0
 _process_wide = ExitStack()  # what the last thread to leave must undo
+
+
+def map_in_threads(work: Callable[[Job], Result], jobs: Iterable[Job], n_jobs: int) -> list[Result]:
+    """Return the result of each job, in order. Call it inside `one_thread`."""
+    openmp = ThreadpoolController().select(user_api="openmp")
+
+    def run(job: Job) -> Result:
+        # OpenMP keeps a limit for each thread, so the caller's does not reach the workers.
+        with openmp.limit(limits=1):
+            return work(job)
+
+    return Parallel(n_jobs, require="sharedmem", batch_size=1)(map(delayed(run), jobs))
 
 
 @contextmanager

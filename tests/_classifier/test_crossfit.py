@@ -10,7 +10,8 @@ import pytest
 import knndiv
 from knndiv._classifier import crossfit
 from knndiv._classifier.learners.elliptical import fit_elliptical
-from knndiv._classifier.library import Learner
+from knndiv._classifier.library import MOST_VARIANTS, Learner
+from knndiv._classifier.transforms.coordinates import PLAIN
 from knndiv._data.pool import pool_samples
 
 
@@ -19,29 +20,35 @@ def test_the_early_look_stops_an_idle_learner_if_it_has_the_rows(monkeypatch, ro
     rng, fits, shares = np.random.default_rng(0), Counter(), []
 
     def counted(name, fit):
-        return Learner(name, "linear", lambda train: fits.update([name]) or fit(train), 10_000)
+        def counting(train):
+            return fits.update([name]) or fit(train)
+
+        return Learner(name, "linear", PLAIN["linear"], counting, 10_000)
 
     def fit_noise(train):
         return lambda x: train.rng.normal(size=(len(x), 2))
 
     noise = counted("idle", fit_noise)
-    follower = replace(counted("follower", fit_noise), follows="idle", variants=2)
+    follower = replace(counted("follower", fit_noise), follows="idle")
     learners = [noise, follower, counted("useful", fit_elliptical)]
-    monkeypatch.setattr(crossfit, "choose_learners", lambda *_: learners)
+    monkeypatch.setattr(crossfit.library, "every_learner", lambda *_: learners)
     pool = pool_samples(rng.normal(size=rows)[:, None], rng.normal(2, size=rows)[:, None])
     fit = crossfit.cross_fit(pool, rng, n_jobs=1, advance=shares.append)
     assert fits == Counter(idle=idle_fits, follower=5 if idle_fits == 5 else 0, useful=5)
     assert sum(shares) == pytest.approx(1)
-    # Its columns stay, for the test's Bonferroni factor, but hold nothing of the fold it saw.
-    assert fit.held_out.any(axis=0).tolist() == [idle_fits == 5] * 4 + [True] * 3
+    # Its columns go, but the test's Bonferroni factor still counts them.
+    assert fit.held_out.shape[1] == MOST_VARIANTS - fit.untried == (7 if idle_fits == 5 else 3)
 
 
-def test_a_small_input_compiles_nothing(tmp_path):
+def test_a_small_or_mixed_table_compiles_nothing(tmp_path):
     program = """
 import numpy, knndiv
 x0, x1 = numpy.random.default_rng(0).normal(size=(2, 600, 13))
 x1[:, :2] *= 2
 assert knndiv.compare(x0, x1, rng=0).p_value < 0.01
+x0, x1 = numpy.random.default_rng(0).normal(size=(2, 3000, 4))
+x0[:, 2:], x1[:, 2:] = x0[:, 2:] > 0, x1[:, 2:] > 0.5
+assert "differ" in knndiv.compare(x0, x1, rng=0).summary()
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", program], env=environment, check=True)

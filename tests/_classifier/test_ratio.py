@@ -6,6 +6,7 @@ import pytest
 
 from knndiv._classifier.crossfit import cross_fit
 from knndiv._classifier.levels import add_level_effects
+from knndiv._classifier.library import MOST_VARIANTS
 from knndiv._classifier.stacking import stack
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import pool_rows, pool_samples
@@ -27,6 +28,10 @@ def test_the_models_give_the_held_out_ratios_again(fit):
     ratios = {each: each.log_ratios(pool.values, pool.scores, fit.folds) for each in learners}
     again = np.column_stack([ratios[each.learner][:, each.column] for each in variants])
     assert again == pytest.approx(fit.held_out, abs=1e-3)
+
+
+def test_the_bound_on_the_p_value_counts_every_column_that_there_can_be(fit):
+    assert fit.held_out.shape[1] == MOST_VARIANTS
 
 
 def test_every_learner_is_stored_exactly_unless_it_holds_rows(fit):

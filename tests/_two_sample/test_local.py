@@ -5,9 +5,10 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
+from knndiv._classifier.neighbourhoods import nearest_in_other_units
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import pool_rows
-from knndiv._two_sample.local import _nearest_in_other_units, local_features
+from knndiv._two_sample.local import local_features
 from knndiv._two_sample.significance import two_sample_p_value
 
 N = 400
@@ -51,7 +52,7 @@ def test_a_local_difference_is_found(draw, design):
 def test_neighbours_are_those_of_a_naive_search_outside_the_unit():
     x, units = np.random.default_rng(0).normal(size=(300, 3)), np.arange(300) // 7
     naive = np.argsort(np.where(units[:, None] == units, np.inf, cdist(x, x)), axis=1)
-    np.testing.assert_array_equal(_nearest_in_other_units(x, units, 12), naive[:, :12])
+    np.testing.assert_array_equal(nearest_in_other_units(x, units, 12), naive[:, :12])
 
 
 def test_large_tight_groups_do_not_look_crowded():

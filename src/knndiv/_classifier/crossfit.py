@@ -1,34 +1,43 @@
 """Predict every row's log density ratio with learners that were trained without it.
 
 This is cross-fitting, as in Chernozhukov et al. (2018).
+
+1. Deal the rows into folds.
+2. Fit some learners to the first fold, and drop the costly ones that add little there.
+3. Fit the rest to the other folds.
+4. If those were only the cheap learners, and their residuals show structure, do steps 2 and 3
+   with the others too.
+
+What a learner predicts for a fold never depends on which others were tried. So the test stays valid
+however they are chosen, as long as it counts all that might have been.
 """
 
 from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from joblib import Parallel, delayed
-from threadpoolctl import ThreadpoolController
 
+from knndiv._classifier import library
 from knndiv._classifier.early_look import worth_fitting
-from knndiv._classifier.library import QUICK_LEARNERS, Learner, choose_learners
+from knndiv._classifier.library import Learner
 from knndiv._classifier.maps import Chain, Columns, Model
+from knndiv._classifier.probe import has_structure_left, is_continuous
 from knndiv._classifier.ratio import MAX_RATIO, FittedLearner, Variant, clipped_ratios
+from knndiv._classifier.splits import Split, make_splits
 from knndiv._classifier.training import TrainingSet
-from knndiv._classifier.transforms.coordinates import SCORES, fit_transforms
-from knndiv._data.folds import deal_folds, may_train
+from knndiv._classifier.transforms.coordinates import Transform
+from knndiv._data.folds import deal_folds
 from knndiv._data.pool import Pool
+from knndiv._threads import map_in_threads
 
 __all__ = ["FOLDS", "MAX_RATIO", "CrossFit", "cross_fit"]
 
 FOLDS = 5
-MAX_IN_SAMPLE_ROWS = 1000  # of each sample, in each fold
 
 
 @dataclass(frozen=True)
 class CrossFit:
-    """Log ratios of label 1 to label 0, with a column for each variant of each learner."""
+    """Log ratios of label 1 to label 0, with a column for each variant of each kept learner."""
 
     pool: Pool
     folds: np.ndarray
@@ -38,6 +47,11 @@ class CrossFit:
     in_sample: np.ndarray  # for those rows, from fits that were trained on them
     in_sample_again: np.ndarray  # the same from other fits, which held out another fold
     variants: tuple[Variant, ...] = ()  # the models behind each column, which can score any rows
+
+    @property
+    def untried(self) -> int:
+        """How many more columns there might have been."""
+        return max(library.MOST_VARIANTS - len(self.sources), 0)
 
     def select(self, columns: np.ndarray) -> "CrossFit":
         return replace(
@@ -59,11 +73,16 @@ def cross_fit(
     advance: Callable[[float], None] | None = None,
     only: Collection[str] | None = None,
 ) -> CrossFit:
-    """Fit every learner, or the quick ones. `n_jobs` does not change the result.
+    """Return the held-out log ratios of the learners that are worth their time.
 
-    A learner that fails the early look keeps its columns, as zeros, since the test must count it.
-    `advance` is told each share of the work that gets done. `only` names the costly models to
-    try, and each is then fitted just as it would have been among all the others.
+    Args:
+        pool: The rows.
+        rng: The source of all chance.
+        n_jobs: The number of threads, which does not change the result.
+        quick: Try only the learners for columns of indicators.
+        early_look: If False, every learner is fitted to every fold.
+        advance: Is told each share of the work that gets done.
+        only: The names of the costly learners to try, in place of choosing them.
     """
     count = min(FOLDS, pool.units.max() + 1)
     folds = deal_folds(pool, count, rng)
@@ -73,155 +92,132 @@ def cross_fit(
         return CrossFit(
             pool, folds, (("none", "none"),), nothing, np.arange(len(folds)), nothing, nothing
         )
-    transforms = {"scores": SCORES} if quick else fit_transforms(pool, rng)
-    coordinates = {name: each(pool.values, pool.scores) for name, each in transforms.items()}
-    learners = QUICK_LEARNERS if quick else choose_learners(coordinates, pool.sizes.min(), rng)
-    splits = _split(pool, folds, count, rng)
-    streams = [each.spawn(count) for each in rng.spawn(len(learners))]
-    tried = {
-        index: each
-        for index, each in enumerate(learners)
-        if only is None or each.model in only or not each.costly
-    }
-    thread_pools = ThreadpoolController()
 
-    def one_openmp_thread() -> AbstractContextManager[object]:
-        # OpenMP keeps a limit for each thread, so the caller's does not reach the workers.
-        return thread_pools.limit(limits=1, user_api="openmp")
-
-    def fit_fold(index: int, fold: int, share: float) -> _FoldFit:
-        learner = learners[index]
-        with one_openmp_thread():
-            x = coordinates[learner.transform]
-            fitted = _fit_and_score(learner, x, pool, splits[fold], streams[index][fold])
-        if advance:
-            advance(share)
-        return fitted
-
-    def join_folds(index: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        with one_openmp_thread():
-            return _join_folds(fits[index], splits, coordinates[learners[index].transform])
-
-    fits: dict[int, list[_FoldFit]] = {}  # by learner, and then by fold
-
-    def fit_all(indices: list[int], in_folds: range, share: float) -> None:
-        jobs = [(index, fold) for index in indices for fold in in_folds]
-        done = parallel(delayed(fit_fold)(*job, share / len(jobs)) for job in jobs)
-        for (index, _), fitted in zip(jobs, done, strict=True):
-            fits.setdefault(index, []).append(fitted)
-
-    def look_at(indices: list[int]) -> list[int]:
-        if not early_look:
-            return indices
-        rows = splits[0].test
-        ratios = [fits[index][0].held_out for index in indices]
-        costly = np.array([learners[index].costly for index in indices])
-        chosen = worth_fitting(ratios, costly, pool.labels[rows], pool.weights[rows])
-        return [indices[place] for place in chosen]
-
-    with Parallel(n_jobs, require="sharedmem", batch_size=1) as parallel:
-        leaders = [index for index, each in tried.items() if each.follows is None]
-        fit_all(leaders, range(1), share=1 / count)
-        kept = look_at(leaders)
-        passed = {learners[index].model for index in kept}
-        if followers := [index for index, each in tried.items() if each.follows in passed]:
-            fit_all(followers, range(1), share=0)
-            kept = look_at(sorted(leaders + followers))
-        fit_all(kept, range(1, count), share=1 - 1 / count)
-        # Only now are the training rows scored, which a dropped learner is spared.
-        joined = dict(zip(kept, parallel(map(delayed(join_folds), kept)), strict=True))
-
-    sources, variants, ratios = [], [], []
-    for index, learner in enumerate(learners):
-        by_fold = fits[index] if index in kept else []
-        models = tuple(each.model for each in by_fold)
-        fitted_learner = FittedLearner(transforms[learner.transform], models, learner.model)
-        width = fits[index][0].held_out.shape[1] if index in fits else learner.variants
-        sources += [learner.source(column) for column in range(width)]
-        variants += [Variant(fitted_learner, column) for column in range(width)]
-        ratios.append(joined[index] if index in kept else _no_ratios(splits, width))
-    held_out, in_sample, in_sample_again = map(np.hstack, zip(*ratios, strict=True))
-    in_sample_rows = np.concatenate([split.in_sample for split in splits])
-    return CrossFit(
-        pool,
-        folds,
-        tuple(sources),
-        held_out,
-        in_sample_rows,
-        in_sample,
-        in_sample_again,
-        tuple(variants),
-    )
+    cheap = library.cheap_learners(pool)
+    cheap_names = {each.name for each in cheap}
+    if quick:
+        learners = library.QUICK_LEARNERS
+    elif early_look and not is_continuous(pool) and cheap_names.issuperset(only or ()):
+        learners = cheap
+    else:
+        learners = library.every_learner(pool, rng)
+    may_go_on = learners is cheap and only is None
+    splits = make_splits(pool, folds, count, rng)
+    fits = _Fits(pool, splits, n_jobs, early_look, only, advance or (lambda share: None))
+    fits.add(learners, rng, share=0.5 if may_go_on else 1)
+    if may_go_on:
+        is_due = has_structure_left(pool, fits.held_out(), rng)
+        others = library.every_learner(pool, rng) if is_due else []
+        fits.add([each for each in others if each.name not in cheap_names], rng, share=0.5)
+    return fits.joined(folds)
 
 
-@dataclass(frozen=True)
-class _Split:
-    """The rows of the pool, as the fits that hold out one fold use them."""
+@dataclass(eq=False)
+class _LearnerFits:
+    """One learner's fits to the first folds."""
 
-    test: np.ndarray
-    in_sample: np.ndarray  # rows of the next fold, which the fits train on and score
-    again: np.ndarray  # the `in_sample` rows of the next split, which these fits score too
-    train_first: np.ndarray  # those of both that may be trained on
-    train_rest: np.ndarray  # a learner takes as many of these as it can
-
-
-@dataclass(frozen=True)
-class _FoldFit:
-    model: Model
-    held_out: np.ndarray
+    learner: Learner
+    streams: list[np.random.Generator]  # by fold
+    models: list[Model] = field(default_factory=list)
+    ratios: list[np.ndarray] = field(default_factory=list)  # each model's, at its held-out rows
 
 
-def _split(pool: Pool, folds: np.ndarray, count: int, rng: np.random.Generator) -> list[_Split]:
-    shuffled = rng.permutation(len(folds))
-    allowed = [may_train(pool, folds == fold) for fold in range(count)]
-    in_sample = []
-    for fold in range(count):
-        in_next = allowed[fold] & (folds == (fold + 1) % count)
-        in_sample.append(_limit(shuffled[in_next[shuffled]], pool.labels, 2 * MAX_IN_SAMPLE_ROWS))
-    splits = []
-    for fold in range(count):
-        again = in_sample[(fold + 1) % count]
-        first = np.concatenate([in_sample[fold], again[allowed[fold][again]]])
-        rest = np.setdiff1d(np.flatnonzero(allowed[fold]), first, assume_unique=True)
-        splits.append(_Split(np.flatnonzero(folds == fold), in_sample[fold], again, first, rest))
-    return splits
+@dataclass
+class _Fits:
+    """The learners that have been fitted to every fold. Its settings are those of `cross_fit`."""
 
+    pool: Pool
+    splits: list[Split]
+    n_jobs: int
+    early_look: bool
+    only: Collection[str] | None
+    advance: Callable[[float], None]
+    kept: list[_LearnerFits] = field(default_factory=list)
+    coordinates: dict[Transform, np.ndarray] = field(default_factory=dict)
 
-def _fit_and_score(
-    learner: Learner, x: np.ndarray, pool: Pool, split: _Split, rng: np.random.Generator
-) -> _FoldFit:
-    candidates = np.concatenate([split.train_first, rng.permutation(split.train_rest)])
-    rows = rng.permutation(_limit(candidates, pool.labels, learner.max_rows))
-    leading = Columns(slice(learner.max_columns))
-    x = leading(x)
-    model = learner.fit(TrainingSet(x[rows], pool.labels[rows], pool.weights[rows], rng))
-    return _FoldFit(Chain(leading, model), clipped_ratios(model, x[split.test]))
+    def add(self, learners: list[Learner], rng: np.random.Generator, share: float) -> None:
+        """Try these learners, which is this share of the work, and keep those that pass."""
+        count = len(self.splits)
+        tried = [
+            _LearnerFits(learner, stream.spawn(count))
+            for learner, stream in zip(learners, rng.spawn(len(learners)), strict=True)
+            if self.only is None or learner.name in self.only or not learner.costly
+        ]
+        leaders = [each for each in tried if each.learner.follows is None]
+        self._fit(leaders, range(1), share / count)
+        passed = self._look_at(leaders)
+        models = {each.learner.model for each in passed}
+        if followers := [each for each in tried if each.learner.follows in models]:
+            self._fit(followers, range(1), share=0)
+            passed = self._look_at([each for each in tried if each.models])
+        self._fit(passed, range(1, count), share - share / count)
+        self.kept += passed
 
+    def held_out(self) -> np.ndarray:
+        """By (row, column)."""
+        by_fold = np.hstack([np.vstack(each.ratios) for each in self.kept])
+        return by_fold[np.argsort(np.concatenate([split.test for split in self.splits]))]
 
-def _join_folds(
-    by_fold: list[_FoldFit], splits: list[_Split], x: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """One learner's `held_out`, `in_sample` and `in_sample_again`."""
-    held_out = np.empty((len(x), by_fold[0].held_out.shape[1]), np.float32)
-    in_sample, again = [], []
-    for split, each in zip(splits, by_fold, strict=True):
-        held_out[split.test] = each.held_out
-        ratios = clipped_ratios(each.model, x[np.concatenate([split.in_sample, split.again])])
-        in_sample.append(ratios[: len(split.in_sample)])
-        again.append(ratios[len(split.in_sample) :])
-    # A split's rows are scored again by the fit before it.
-    return held_out, np.vstack(in_sample), np.vstack(again[-1:] + again[:-1])
+    def joined(self, folds: np.ndarray) -> CrossFit:
+        """Only now are the training rows scored, which a dropped learner is spared."""
+        sources, variants = [], []
+        for each in self.kept:
+            learner, columns = each.learner, range(each.ratios[0].shape[1])
+            fitted = FittedLearner(learner.coordinates, tuple(each.models), learner.name)
+            sources += [learner.source(column) for column in columns]
+            variants += [Variant(fitted, column) for column in columns]
+        scored = map_in_threads(self._score_training_rows, self.kept, self.n_jobs)
+        in_sample, again = map(np.hstack, zip(*scored, strict=True))
+        return CrossFit(
+            self.pool,
+            folds,
+            sources=tuple(sources),
+            held_out=self.held_out(),
+            in_sample_rows=np.concatenate([split.in_sample for split in self.splits]),
+            in_sample=in_sample,
+            in_sample_again=again,
+            variants=tuple(variants),
+        )
 
+    def _fit(self, learners: list[_LearnerFits], folds: range, share: float) -> None:
+        pool, jobs = self.pool, [(each, fold) for each in learners for fold in folds]
+        for transform in {each.learner.coordinates for each in learners} - self.coordinates.keys():
+            self.coordinates[transform] = transform(pool.values, pool.scores)
 
-def _no_ratios(splits: list[_Split], width: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The same for a learner that was dropped: zeros."""
-    held_out = np.zeros((sum(len(split.test) for split in splits), width), np.float32)
-    in_sample = np.zeros((sum(len(split.in_sample) for split in splits), width), np.float32)
-    return held_out, in_sample, in_sample
+        def fit_fold(job: tuple[_LearnerFits, int]) -> tuple[Model, np.ndarray]:
+            each, fold = job
+            learner, split, rng = each.learner, self.splits[fold], each.streams[fold]
+            rows = split.training_rows(pool.labels, learner.max_rows, rng)
+            leading = Columns(slice(learner.max_columns))
+            x = leading(self.coordinates[learner.coordinates])
+            model = learner.fit(TrainingSet(x[rows], pool.labels[rows], pool.weights[rows], rng))
+            ratios = clipped_ratios(model, x[split.test])
+            self.advance(share / len(jobs))
+            return Chain(leading, model), ratios
 
+        done = map_in_threads(fit_fold, jobs, self.n_jobs)
+        for (each, _), (model, ratios) in zip(jobs, done, strict=True):
+            each.models.append(model)
+            each.ratios.append(ratios)
+        if not jobs:
+            self.advance(share)
 
-def _limit(rows: np.ndarray, labels: np.ndarray, most: int) -> np.ndarray:
-    """At most `most` of the rows: the first of each sample, the larger one being thinned first."""
-    smaller, larger = sorted((rows[labels[rows] == label] for label in (0, 1)), key=len)
-    smaller = smaller[: most // 2]
-    return np.concatenate([smaller, larger[: most - len(smaller)]])
+    def _look_at(self, learners: list[_LearnerFits]) -> list[_LearnerFits]:
+        """Those that are worth fitting beside each other and the kept ones, by the first fold."""
+        if not self.early_look or not learners:
+            return learners
+        rows = self.splits[0].test
+        ratios = [each.ratios[0] for each in learners + self.kept]
+        costly = np.array([each.learner.costly for each in learners] + [False] * len(self.kept))
+        chosen = worth_fitting(ratios, costly, self.pool.labels[rows], self.pool.weights[rows])
+        return [learners[place] for place in chosen if place < len(learners)]
+
+    def _score_training_rows(self, fits: _LearnerFits) -> tuple[np.ndarray, np.ndarray]:
+        """One learner's `in_sample` and `in_sample_again`."""
+        x, in_sample, again = self.coordinates[fits.learner.coordinates], [], []
+        for split, model in zip(self.splits, fits.models, strict=True):
+            ratios = clipped_ratios(model, x[np.concatenate([split.in_sample, split.again])])
+            in_sample.append(ratios[: len(split.in_sample)])
+            again.append(ratios[len(split.in_sample) :])
+        # A split's rows are scored again by the fit before it.
+        return np.vstack(in_sample), np.vstack(again[-1:] + again[:-1])

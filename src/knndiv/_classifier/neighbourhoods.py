@@ -1,18 +1,33 @@
-"""Groups of nearby rows, whose means stand in for the rows in a stored model.
-
-This is microaggregation (Domingo-Ferrer and Mateo-Sanz, 2002): the row that is furthest from the
-centre is grouped with its nearest neighbours, and so on with the rows that are left.
-"""
+"""The neighbours of rows, and groups of nearby rows."""
 
 import numpy as np
 from scipy import sparse
 
 from knndiv._data.encoding import one_hot
 from knndiv._storing import FEWEST_ROWS
+from knndiv.neighbours._few import squared_distances
+
+BLOCK_ROWS = 256  # bounds the memory of their distances
+
+
+def nearest_in_other_units(x: np.ndarray, units: np.ndarray, k: int) -> np.ndarray:
+    """By (row, rank), the nearest first."""
+    blocks = []
+    for start in range(0, len(x), BLOCK_ROWS):
+        rows = slice(start, start + BLOCK_ROWS)
+        squares = squared_distances(x[rows], x)
+        squares[units[rows, None] == units] = np.inf
+        nearest = np.argpartition(squares, k - 1, axis=1)[:, :k]
+        order = np.argsort(np.take_along_axis(squares, nearest, axis=1), axis=1)
+        blocks.append(np.take_along_axis(nearest, order, axis=1))
+    return np.vstack(blocks)
 
 
 def neighbourhood_means(x: np.ndarray, most: int) -> tuple[np.ndarray, sparse.csr_array]:
     """Deal the rows into at most `most` groups of `FEWEST_ROWS` or more.
+
+    This is microaggregation (Domingo-Ferrer and Mateo-Sanz, 2002): the row that is furthest from
+    the centre is grouped with its nearest neighbours, and so on with the rows that are left.
 
     Returns:
         The means by (group, column), and the matrix by (group, row) that sums over each group.

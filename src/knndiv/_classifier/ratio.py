@@ -20,11 +20,11 @@ AddEffects = Callable[[np.ndarray, np.ndarray], np.ndarray]
 @storable("learner")
 @dataclass(frozen=True, eq=False)
 class FittedLearner:
-    """One learner's model from each fold. It has none if the early look dropped it."""
+    """One learner's model from each fold."""
 
     transform: Transform
     models: tuple[Model, ...]
-    name: str = ""  # its `Learner.model`
+    name: str = ""  # its `Learner.name`
 
     def log_ratios(
         self, values: np.ndarray, scores: np.ndarray, folds: np.ndarray | None = None

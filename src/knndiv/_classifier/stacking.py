@@ -78,7 +78,7 @@ def blend(fit: CrossFit, detected: float = 0.0) -> Stacked:
     terms = tuple(
         (variant, float(weight))
         for variant, weight in zip(fit.variants, weights, strict=False)
-        if weight != 0 and variant.learner.models
+        if weight != 0
     )
     return Stacked(
         labels,

@@ -1,6 +1,5 @@
 """Where two samples differ: the columns in order of importance, their relations, and regions."""
 
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -158,11 +157,7 @@ class Account:
             return measure_reliance(self._fit, self._rows, names, self.total.value)
 
     def _measure_losses(self, roles: dict[str, Role]) -> None:
-        """Refit without each leading column, and put what is learned into `roles`.
-
-        The first refit tries every learner, and the others are lean.
-        """
-        learners = set(self._whole.learners)
+        """Refit without each leading column, and put what is learned into `roles`."""
         for count in range(LEADING + 1):
             leading = sorted(roles.values(), key=_order)[:LEADING]
             if count < LEADING:
@@ -173,8 +168,7 @@ class Account:
             if not waiting:
                 return
             name = waiting[0].name
-            without = self._refit(self.dataset.without([name]), learners if count else None)
-            learners |= without.learners
+            without = self._refit(self.dataset.without([name]))
             roles[name] = replace(roles[name], loss=measured_loss(self._whole, without, self._rows))
             if len(roles) == 2:
                 # The fit without one of two columns is that of the other alone.
@@ -187,7 +181,7 @@ class Account:
         for role in sorted(roles.values(), key=_order)[:LEADING]:
             if role.alone.column.whole and role.promise:
                 own = self.dataset.select([role.name, *self.dataset.given])
-                alone = role.alone.measured(self._refit(own, self._whole.learners).hellinger2)
+                alone = role.alone.measured(self._refit(own).hellinger2)
                 roles[role.name] = replace(role, alone=alone)
 
     def _needs_refit(self, role: Role) -> bool:
@@ -195,8 +189,8 @@ class Account:
         least = max(small, 2 * role.reliance.error)
         return not role.loss.is_measured and role.loss.value > least
 
-    def _refit(self, dataset: Dataset, learners: Collection[str] | None) -> FitSummary:
-        return refit(dataset, self._kept.entropy, self._kept.n_jobs, learners)
+    def _refit(self, dataset: Dataset) -> FitSummary:
+        return refit(dataset, self._kept.entropy, self._kept.n_jobs, self._whole.learners)
 
 
 def _order(role: Role) -> tuple[float, ...]:

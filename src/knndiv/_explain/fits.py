@@ -15,9 +15,9 @@ from knndiv._inference.uncertainty import make_estimates
 from knndiv.functionals import NAMED
 
 HELLINGER2 = NAMED["hellinger2"]
-# A lean refit always tries these general learners, since a column's going may uncover a
-# difference that the blend had no need to learn.
-GENERAL_LEARNERS = frozenset({"trees", "kernel", "network"})
+# A refit always tries these general learners, since a column's going may uncover a difference
+# that the blend had no need to learn.
+GENERAL_LEARNERS = frozenset({"trees", "kernel"})
 FAIR_SHARE = 0.1
 
 
@@ -44,15 +44,9 @@ class FitSummary:
         return cls(estimate, terms[pool.places], learners)
 
 
-def refit(
-    dataset: Dataset, entropy: int, n_jobs: int, learners: Collection[str] | None = None
-) -> FitSummary:
-    """Fit `dataset` as `compare` would with this entropy, but without the test.
-
-    With `learners`, the refit is lean: of the costly learners it tries only those and the general
-    ones.
-    """
-    only = None if learners is None else GENERAL_LEARNERS.union(learners)
+def refit(dataset: Dataset, entropy: int, n_jobs: int, learners: Collection[str]) -> FitSummary:
+    """Fit `dataset` with no test, and no costly learners but these and the general ones."""
+    only = GENERAL_LEARNERS.union(learners)
     # At a p-value of 1, the blend is believed on its own evidence alone.
     fit = fit_dataset(dataset, Streams.of(entropy), n_jobs, p_value=1.0, only=only)
     return FitSummary.of(fit, is_tested=False)

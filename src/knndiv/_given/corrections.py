@@ -75,7 +75,7 @@ def learners_p_value(learners: CrossFit, given: GivenPool) -> float:
     fitted = np.flatnonzero(ratios.any(axis=0))
     chances = expit(ratios[:, fitted])
     ratios[:, fitted] = (chances - given.regressor.fit(chances)(given.given)).round(4)
-    return clustered_p_value(ratios, learners.pool, learners.folds)
+    return clustered_p_value(ratios, learners.pool, learners.folds, learners.untried)
 
 
 def centre(stacked: Stacked, given: GivenPool) -> tuple[Stacked, np.ndarray]:

@@ -8,8 +8,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from joblib import Parallel, delayed
-from threadpoolctl import ThreadpoolController
 
 from knndiv._classifier.crossfit import FOLDS, MAX_RATIO
 from knndiv._information.classifiers import choose_classifiers
@@ -17,6 +15,7 @@ from knndiv._information.critics import choose_critics
 from knndiv._information.sides import Side, Sides
 from knndiv._information.stacking import stack_classes, stack_pairs
 from knndiv._information.task import Critic, PairTask
+from knndiv._threads import map_in_threads
 
 # These bound the time and the memory.
 MAX_TRAINING_ROWS = 20_000
@@ -89,25 +88,21 @@ def stack_critics(
 
     `base` is an earlier fit to the same folds. It joins the blend, which thus loses little to it.
     """
-    tests, thread_pools = folds.tests, ThreadpoolController()
+    tests = folds.tests
     copies = len(folds.full[0].left) // len(tests[0])  # two if there are twins
 
-    def score(critic: Critic, task: PairTask) -> np.ndarray:
+    def score(job: tuple[Critic, PairTask]) -> np.ndarray:
         """By (copy, row, candidate, variant)."""
-        # OpenMP keeps a limit for each thread, so the caller's does not reach here.
-        with thread_pools.limit(limits=1, user_api="openmp"):
-            ratios = critic(task.compact())
+        critic, task = job
+        ratios = critic(task.compact())
         if folds.y.is_discrete:
             ratios = ratios - ratios.max(axis=1, keepdims=True)
         ratios = np.clip(ratios, -MAX_RATIO, MAX_RATIO).astype(np.float32)
         return ratios.reshape(copies, -1, *ratios.shape[1:])
 
     def fit(critics: list[Critic], tasks: list[PairTask]) -> dict[Critic, np.ndarray]:
-        scores = Parallel(n_jobs, require="sharedmem", batch_size=1)(
-            delayed(score)(critic, replace(task, rng=rng.spawn(1)[0]))
-            for critic in critics
-            for task in tasks
-        )
+        jobs = [(each, replace(task, rng=rng.spawn(1)[0])) for each in critics for task in tasks]
+        scores = map_in_threads(score, jobs, n_jobs)
         count = len(tasks)
         return {c: np.hstack(scores[i * count : (i + 1) * count]) for i, c in enumerate(critics)}
 

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+from knndiv._classifier.neighbourhoods import nearest_in_other_units
 from knndiv._classifier.transforms.formulas import find_formulas
 from knndiv._classifier.transforms.whiten import principal_components
-from knndiv.neighbours._few import squared_distances
 
 CROWDING_NEIGHBOURS = (2, 5, 12)
 CROWDED_SHARES = (0.01, 0.02, 0.05)
@@ -18,7 +18,7 @@ FLAT_NEIGHBOURS = (12, 32)
 EXCEPTIONAL_SHARES = (0.01, 0.03, 0.1)
 LEAST_ROWS = 2 * max(FLAT_NEIGHBOURS)
 # These bound the cost.
-MAX_ROWS, FLAT_COLUMNS, BLOCK_ROWS = 3000, 4, 256
+MAX_ROWS, FLAT_COLUMNS = 3000, 4
 
 
 def local_features(values: np.ndarray, units: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -31,7 +31,7 @@ def local_features(values: np.ndarray, units: np.ndarray, rng: np.random.Generat
     if len(used) < LEAST_ROWS or outside_largest_unit < max(FLAT_NEIGHBOURS):
         return np.zeros((len(values), 0), np.float32)
     x = values[used]
-    neighbours = _nearest_in_other_units(x, units[used], max(FLAT_NEIGHBOURS))
+    neighbours = nearest_in_other_units(x, units[used], max(FLAT_NEIGHBOURS))
     found = np.column_stack(_crowding(x, neighbours) + _thickness(x, neighbours))
     features = np.zeros((len(values), found.shape[1]), np.float32)
     features[used] = found - found.mean(axis=0)
@@ -45,19 +45,6 @@ def formula_features(values: np.ndarray, rng: np.random.Generator) -> np.ndarray
         ranks = _ranks(np.abs(residuals))
         features += [ndtri(ranks), *(ranks > 1 - share for share in EXCEPTIONAL_SHARES)]
     return np.array(features, np.float32).reshape(-1, len(values)).T
-
-
-def _nearest_in_other_units(x: np.ndarray, units: np.ndarray, k: int) -> np.ndarray:
-    """By (row, rank), the nearest first."""
-    blocks = []
-    for start in range(0, len(x), BLOCK_ROWS):
-        rows = slice(start, start + BLOCK_ROWS)
-        squares = squared_distances(x[rows], x)
-        squares[units[rows, None] == units] = np.inf
-        nearest = np.argpartition(squares, k - 1, axis=1)[:, :k]
-        order = np.argsort(np.take_along_axis(squares, nearest, axis=1), axis=1)
-        blocks.append(np.take_along_axis(nearest, order, axis=1))
-    return np.vstack(blocks)
 
 
 def _crowding(x: np.ndarray, neighbours: np.ndarray) -> list[np.ndarray]:

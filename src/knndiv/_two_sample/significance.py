@@ -34,9 +34,9 @@ def two_sample_p_value(pool: Pool, fit: CrossFit | None, rng: np.random.Generato
         return _label_free_p_value(pool, rng)
     ratios = np.hstack([fit.held_out, target_encoding(pool, fit.folds)])
     if pool.exchangeable:
-        bound = held_out_p_value(ratios, pool.labels, fit.folds)
+        bound = held_out_p_value(ratios, pool.labels, fit.folds, fit.untried)
     else:
-        bound = clustered_p_value(ratios, pool, fit.folds)
+        bound = clustered_p_value(ratios, pool, fit.folds, fit.untried)
     return with_bound(bound, lambda: _label_free_p_value(pool, rng))
 
 

@@ -5,8 +5,9 @@ from scipy.spatial import KDTree
 
 from knndiv.neighbours.index import nearest
 
-# Among so few points the compiled search saves tenths of a second, and takes six to compile.
-FEW_POINTS = 5000
+# Among so few points, or pairs of a point and a query, the compiled search saves tenths of a
+# second, and takes six to compile.
+FEW_POINTS, FEW_PAIRS = 5000, 50_000_000
 TREE_COLUMNS = 6  # with more, a k-d tree is slower than trying every point
 
 
@@ -14,7 +15,7 @@ def nearest_in_any_tie_order(points: np.ndarray, queries: np.ndarray, k: int) ->
     """As `nearest`, but it compiles nothing for few points, and is as quick if many are equal."""
     kept = _first_copies(points, k)
     points = points[kept]
-    if len(points) > FEW_POINTS:
+    if len(points) > FEW_POINTS and len(points) * len(queries) > FEW_PAIRS:
         return kept[nearest(points, queries, k)]
     if points.shape[1] <= TREE_COLUMNS:
         return kept[KDTree(points).query(queries, range(1, k + 1))[1]]

@@ -31,10 +31,14 @@ def fit_additive(train: TrainingSet) -> Model:
     left, right = np.triu_indices(d, 1)
     strength = np.abs((train.x.T * train.contrast) @ train.x)[left, right]
     pairs = np.argsort(-strength)[:MAX_PRODUCTS]
-    terms = partial(_terms, left=left[pairs], right=right[pairs])
+    # Any function of a column of two values is linear.
+    is_inside = (train.x > train.x.min(axis=0)) & (train.x < train.x.max(axis=0))
+    curved = np.flatnonzero(is_inside.any(axis=0))
+    terms = partial(_terms, curved=curved, left=left[pairs], right=right[pairs])
 
-    blocks = np.repeat([0, 1, 2, 3], [d, d, d * len(FREQUENCIES), len(pairs)])
-    group_sizes = [1] * 2 * d + [len(FREQUENCIES)] * d + [1] * len(pairs)
+    curves = len(curved)
+    blocks = np.repeat([0, 1, 2, 3], [d, curves, curves * len(FREQUENCIES), len(pairs)])
+    group_sizes = [1] * (d + curves) + [len(FREQUENCIES)] * curves + [1] * len(pairs)
     groups = np.repeat(np.arange(len(group_sizes)), group_sizes)
     beta, intercept = fit_logistic(
         terms(train.x), train.labels, train.weights, blocks, groups, steps=NEWTON_STEPS
@@ -43,8 +47,9 @@ def fit_additive(train: TrainingSet) -> Model:
 
 
 @storable("additive_terms")
-def _terms(x: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """The columns, their squares, cosines of their ranks, and the products of `left` by `right`."""
-    waves = np.cos(np.pi * ndtr(x)[:, :, None] * FREQUENCIES) / FREQUENCIES
+def _terms(x: np.ndarray, curved: np.ndarray, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """The columns; squares and cosines of the ranks of the `curved`; and `left` times `right`."""
+    waves = np.cos(np.pi * ndtr(x[:, curved])[:, :, None] * FREQUENCIES) / FREQUENCIES
+    waves = waves.reshape(len(x), len(curved) * len(FREQUENCIES))
     x = soft_clip(x, CLIP)
-    return np.hstack([x, x**2, waves.reshape(len(x), -1), x[:, left] * x[:, right]])
+    return np.hstack([x, x[:, curved] ** 2, waves, x[:, left] * x[:, right]])

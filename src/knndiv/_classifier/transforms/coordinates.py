@@ -26,7 +26,7 @@ WHITENING_FLOOR, WIDE_FLOOR, WIDE_COLUMNS = 0.05, 1.0, 100
 
 
 @storable("transform")
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Transform:
     """A map of the rows' standardised values, or of their normal scores."""
 
@@ -37,25 +37,24 @@ class Transform:
         return self.step(scores if self.of_scores else values)
 
 
-SCORES = Transform(Chain(), of_scores=True)
+# These need no fitting.
+PLAIN = {
+    "values": Transform(Chain()),
+    "linear": Transform(partial(soft_clip, limit=LINEAR_LIMIT)),
+    "scores": Transform(Chain(), of_scores=True),
+}
 
 
 def fit_transforms(pool: Pool, rng: np.random.Generator) -> dict[str, Transform]:
     """By name. One that the rows are too few for is absent."""
     n, d = pool.values.shape
-    linear = partial(soft_clip, limit=LINEAR_LIMIT)
+    linear = PLAIN["linear"].step
     white = fit_whitening(pool.scores, floor=WHITENING_FLOOR if d <= WIDE_COLUMNS else WIDE_FLOOR)
     is_narrow = d <= COMPACT_COLUMNS
     compact: RowMap = linear
     if not is_narrow:
         compact = Chain(linear, fit_components(linear(pool.values), most=COMPACT_COLUMNS))
-    transforms = {
-        "values": Transform(Chain()),
-        "linear": Transform(linear),
-        "scores": SCORES,
-        "white": Transform(white, of_scores=True),
-        "compact": Transform(compact),
-    }
+    transforms = PLAIN | {"white": Transform(white, of_scores=True), "compact": Transform(compact)}
     if d == 1 or n < ROWS_FOR_A_COLUMN * compact(pool.values[:1]).shape[1]:
         return transforms
 
