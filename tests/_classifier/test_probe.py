@@ -31,12 +31,20 @@ def test_structure_is_found_in_the_residuals_of_a_flat_fit(name):
     assert has_structure_left(pool, np.zeros_like(truth), rng)
 
 
+def test_structure_is_found_in_pairs_of_discrete_columns():
+    rng = np.random.default_rng(0)
+    x = rng.integers(5, size=(2000, 8)).astype(float)
+    is_second = rng.logistic(size=2000) < (np.diff(x) == 0).sum(axis=1) - 1.4
+    pool = pool_samples(x[~is_second], x[is_second])
+    assert has_structure_left(pool, np.zeros((len(pool.labels), 1)), rng)
+
+
 def test_the_residuals_of_the_true_ratio_seldom_show_any():
     rng, trials = np.random.default_rng(0), 40
     pools = (mixed_pool(rng, STRUCTURES["shells"], n=400) for _ in range(trials))
     alarms = sum(has_structure_left(pool, truth, rng) for pool, truth in pools)
-    # Five statistics, each beyond 3 about once in a hundred; plus three standard errors.
-    assert alarms / trials < 0.05 + 3 * np.sqrt(0.05 * 0.95 / trials)
+    # Seven statistics, each beyond 3 less than once in a hundred; plus three standard errors.
+    assert alarms / trials < 0.07 + 3 * np.sqrt(0.07 * 0.93 / trials)
 
 
 @pytest.mark.parametrize(

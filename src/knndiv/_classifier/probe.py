@@ -6,27 +6,31 @@ structure in the cheap learners' held-out residuals.
 """
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtr
 from scipy.stats import rankdata
 
+from knndiv._classifier.learners.mixtures import k_means
 from knndiv._classifier.logistic import prior_log_odds
 from knndiv._classifier.neighbourhoods import nearest_in_other_units
 from knndiv._classifier.non_negative import either_sign, non_negative_logistic
 from knndiv._classifier.transforms.coordinates import COMPACT_COLUMNS, LINEAR_LIMIT
+from knndiv._classifier.transforms.cosines import cosines
 from knndiv._classifier.transforms.ica import independent_axes
-from knndiv._classifier.transforms.whiten import fit_whitening
+from knndiv._classifier.transforms.whiten import fit_whitening, principal_components
 from knndiv._data.level_table import FEW_LEVELS
 from knndiv._data.pool import Pool
 from knndiv._data.scaling import soft_clip
 
-# These were set on the development families, each with idle categories added, and on real tables.
+# These were set on real tables, and on the development families, `answers` and `cells`, each with
+# idle categories added.
 # No value of a continuous column has more than this share of the rows, or more than a few of them.
 ATOM_SHARE, ATOM_ROWS = 0.05, 3
 CONTINUOUS_SHARE = 2 / 3  # of the encoded columns, in a continuous table
 LEAST_Z = 3.0
 NEIGHBOURS = (5, 20, 80)
-COSINES = np.arange(1, 7)
-CLIP = 2.5  # in standard deviations
+AXIS_ORDERS, PAIR_ORDERS, PAIRED_COLUMNS = 6, 4, 24
+CELLS, CELL_AXES = 8, 8
+CUBIC_CLIP, CELL_CLIP = 2.5, 4  # in standard deviations
 # Bounds the time, and makes the bar one of size: fainter structure moves H² too little to matter.
 MAX_ROWS = 3000
 
@@ -48,42 +52,67 @@ def has_structure_left(pool: Pool, held_out: np.ndarray, rng: np.random.Generato
     residuals = (weights * (labels - eta))[rows]
     # Half by the model, which is steady, and half as observed, which holds if the model is wrong.
     variances = (residuals**2 + (weights**2 * eta * (1 - eta))[rows]) / 2
-    x = _whitened_measurements(pool.values[rows])
+    x = soft_clip(_with_more_values_than(FEW_LEVELS, pool.values[rows]), LINEAR_LIMIT)
+    white = fit_whitening(x, floor=1e-4)(x)[:, :COMPACT_COLUMNS]
     return (
-        _cubic_z(x, residuals) > LEAST_Z
-        or _axes_z(x, residuals, variances, rng) > LEAST_Z
-        or _neighbours_z(x, residuals, variances, pool.units[rows]) > LEAST_Z
+        _cubic_z(white, residuals) > LEAST_Z
+        or _pairs_z(pool.scores[rows], residuals) > LEAST_Z
+        or _cells_z(x, residuals, variances, rng) > LEAST_Z
+        or _axes_z(white, residuals, variances, rng) > LEAST_Z
+        or _neighbours_z(white, residuals, variances, pool.units[rows]) > LEAST_Z
     )
 
 
-def _whitened_measurements(values: np.ndarray) -> np.ndarray:
-    """Indicators would swamp the distances, so they are left out if there are other columns."""
-    is_measured = np.array([len(np.unique(each)) > FEW_LEVELS for each in values.T])
-    x = soft_clip(values[:, is_measured] if is_measured.sum() > 1 else values, LINEAR_LIMIT)
-    return fit_whitening(x, floor=1e-4)(x)[:, :COMPACT_COLUMNS]
+def _with_more_values_than(few: int, x: np.ndarray) -> np.ndarray:
+    """Those columns, since the others would swamp them; but all, unless there are two such."""
+    has_more = np.array([len(np.unique(each)) > few for each in x.T])
+    return x[:, has_more] if has_more.sum() > 1 else x
+
+
+def _chi_square_z(scores: np.ndarray, variances: np.ndarray, copies: int = 1) -> float:
+    """The z-score of the sum of the squared standardised scores, each of which has `copies`."""
+    varies = variances > 1e-6 * variances.max(initial=0)
+    squares = scores[varies] ** 2 / variances[varies]
+    return (squares.sum() - squares.size) / np.sqrt(2 * copies * max(squares.size, 1))
 
 
 def _cubic_z(x: np.ndarray, residuals: np.ndarray) -> float:
-    """The χ² of every product of three columns, as a z-score. Each product occurs thrice."""
-    x = soft_clip(x, CLIP)
+    """Of every product of three columns."""
+    x = soft_clip(x, CUBIC_CLIP)
     left, right = np.triu_indices(x.shape[1])
     singles, pairs = (each - each.mean(axis=0) for each in (x, x[:, left] * x[:, right]))
-    scores = (singles.T * residuals) @ pairs
-    squares = scores**2 / ((singles.T * residuals) ** 2 @ pairs**2 + 1e-9)
-    return (squares.sum() - squares.size) / np.sqrt(6 * squares.size)
+    weighted = singles.T * residuals
+    return _chi_square_z(weighted @ pairs, weighted**2 @ pairs**2, copies=3)
+
+
+def _pairs_z(scores: np.ndarray, residuals: np.ndarray) -> float:
+    """Of the smooth test of each pair's copula (Kallenberg and Ledwina 1999)."""
+    ranks = ndtr(_with_more_values_than(2, scores)[:, :PAIRED_COLUMNS])
+    waves = cosines(ranks, PAIR_ORDERS).reshape(len(ranks), -1)
+    column, weighted = np.arange(ranks.shape[1]).repeat(PAIR_ORDERS), waves.T * residuals
+    is_pair = column[:, None] < column
+    return _chi_square_z((weighted @ waves)[is_pair], (weighted**2 @ waves**2)[is_pair])
+
+
+def _cells_z(
+    x: np.ndarray, residuals: np.ndarray, variances: np.ndarray, rng: np.random.Generator
+) -> float:
+    """Of the slopes within each of a few clusters."""
+    x = soft_clip(x, CELL_CLIP)
+    members, z = k_means(x, CELLS, rng).astype(float), principal_components(x, CELL_AXES)
+    within = z - members.T @ (members @ z / members.sum(axis=1, keepdims=True))
+    return _chi_square_z(members * residuals @ within, members * variances @ within**2)
 
 
 def _axes_z(
     x: np.ndarray, residuals: np.ndarray, variances: np.ndarray, rng: np.random.Generator
 ) -> float:
-    """The smooth test of Neyman (1937) along the independent components, as a z-score."""
+    """Of the smooth test along the independent components."""
     ranks = (rankdata(x @ independent_axes([x], rng), axis=0) - 0.5) / len(x)
-    waves = np.cos(np.pi * ranks[:, :, None] * COSINES).reshape(len(x), -1)
+    waves = cosines(ranks, AXIS_ORDERS).reshape(len(x), -1)
     waves -= np.average(waves, axis=0, weights=variances)
     spreads, axes = np.linalg.eigh((waves.T * variances) @ waves)
-    kept = spreads > 1e-6 * spreads[-1] + 1e-12
-    squares = (residuals @ waves @ axes[:, kept]) ** 2 / spreads[kept]
-    return (squares.sum() - squares.size) / np.sqrt(2 * max(squares.size, 1))
+    return _chi_square_z(residuals @ waves @ axes, spreads)
 
 
 def _neighbours_z(

@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.special import ndtr
 
+from knndiv._classifier.transforms.cosines import cosines
 from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoding import one_hot
 from knndiv._data.scaling import soft_clip
@@ -66,7 +67,7 @@ def list_alternatives(
     variances, axes = (each.astype(np.float32) for each in principal_axes(scores.astype(float)))
     components = scores @ (axes / np.sqrt(variances + 0.01))
     # The whitening that changes the columns least, so that a sparse difference stays so.
-    white, waves = components @ axes.T, _cosines(ranks[:, :SMOOTH_COLUMNS])
+    white, waves = components @ axes.T, cosines(ranks[:, :SMOOTH_COLUMNS], max(ORDERS))
     radii = np.sum(white**2, axis=1, keepdims=True)
     squeezed = soft_clip(_unit_variance(soft_clip(values, 4)), 4)
     kinds = [
@@ -132,17 +133,6 @@ def _pairs(waves: np.ndarray, white: np.ndarray) -> Alternatives:
         numberings = [np.where(np.maximum(*order) < most, pair, -1) for most in orders]
         sets.append((products.reshape(len(waves), -1), numberings))
     return Alternatives.of(*sets)
-
-
-def _cosines(ranks: np.ndarray) -> np.ndarray:
-    """By (row, column, order), orthonormal in each column. What ties make redundant is 0."""
-    frequencies = np.arange(1, max(ORDERS) + 1, dtype=np.float32)
-    waves = np.cos(np.pi * ranks.T[:, :, None] * frequencies)
-    waves -= waves.mean(axis=1, keepdims=True)
-    covariance = (waves.mT @ waves).astype(float) / len(ranks)
-    root = np.linalg.cholesky(covariance + 1e-4 * np.eye(len(frequencies)))
-    waves = waves @ np.linalg.inv(root).mT.astype(np.float32)
-    return (waves * (waves.var(axis=1, keepdims=True) > 0.5)).transpose(1, 0, 2)
 
 
 def _eigenfunctions(ranks: np.ndarray, rng: np.random.Generator) -> Alternatives:

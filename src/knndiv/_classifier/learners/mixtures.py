@@ -112,13 +112,13 @@ def fit_mixtures(
         too_many = count * ROWS_FOR_A_COMPONENT > len(x)
         if scores and (too_many or np.argmax(scores) < len(scores) - 2):
             break
-        mixture, score = _expectation_maximisation(x, features, weights, _k_means(x, count, rng))
+        mixture, score = _expectation_maximisation(x, features, weights, k_means(x, count, rng))
         mixtures.append(mixture)
         scores.append(score)
     return [mixtures[index] for index in np.argsort(scores)[::-1]]
 
 
-def _k_means(x: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+def k_means(x: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Memberships by (cluster, row). Ward's method on a few rows seeds every clear cluster."""
     few = x[rng.permutation(len(x))[: SEED_ROWS_FOR_A_COMPONENT * count]]
     nearest = fcluster(ward(few), count, "maxclust") - 1 if count > 1 else np.zeros(len(few))
