@@ -84,6 +84,7 @@ benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/mixed_table.py
 	$(BIN)/python benchmarks/given.py
 	$(BIN)/python benchmarks/many.py
+	$(BIN)/python benchmarks/real_tables.py
 
 lock:  ## after a change to pyproject.toml; needs uv
 	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

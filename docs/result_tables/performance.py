@@ -1,4 +1,4 @@
-"""The tables of the pipeline's time and memory."""
+"""The tables of time and memory."""
 
 import numpy as np
 import pandas as pd
@@ -77,3 +77,15 @@ def core_hours() -> pd.DataFrame:
     return pd.DataFrame(
         {"study": studies.keys(), "core-hours": map("{:.3g}".format, studies.values())}
     )
+
+
+@table
+def real_tables() -> pd.DataFrame:
+    columns = {
+        "table": "{table}",
+        "rows × columns": "{rows} × {columns}",
+        "the peer's seconds": "{peer_seconds:.1f}",
+        "`compare`": "{ratio:.1f}",
+        "with its report": "{ratio_with_report:.1f}",
+    }
+    return listing(result("benchmarks/real_tables"), columns)
