@@ -8,102 +8,63 @@ from knndiv.functionals import NAMED
 from knndiv.paper._methods.ensemble import KS, RIDGE
 from knndiv.paper.basis import EDGE, class_basis, fit_basis, fit_class_basis, limit_error
 from knndiv.paper.bernstein import bernstein_basis, fit_bernstein
-from result_tables import grid, listing, result, table
+from result_tables import grid, result, table
 
-
-def verdict_grid(name: str, index: list[str], columns: list[str]) -> pd.DataFrame:
-    claims = result(name).replace({"verdict": {"fails": "**fails**"}})
-    claims["claim"] = claims["claim"].astype(str) + ". " + claims["statement"]
-    return grid(claims, index, columns, "{verdict}")
+FAMILIES = {
+    "round_gaussian": "round Gaussian",
+    "beta": "round bounded",
+    "gaussian": "correlated Gaussian",
+    "bounded": "correlated bounded",
+}
 
 
 @table
 def verdicts() -> pd.DataFrame:
-    return verdict_grid("claims", ["claim"], ["reading"])
+    """A line for each claim: our verdict, and the readings or families that give another."""
+    claims = result("claims").assign(where=lambda rows: "`" + rows["reading"] + "`")
+    families = result("dimension_claims").query("estimator in ('raw', 'ensemble_1')")
+    families = families.assign(where=families["family"].map(FAMILIES))
+    lines = []
+    for (number, statement), rows in pd.concat([claims, families]).groupby(["claim", "statement"]):
+        places = rows.groupby("verdict")["where"].agg(list)
+        ours = rows.loc[rows["reading"] == "ours", "verdict"]
+        if len(ours):
+            verdict = f"**{ours.item()}**"
+            places = places.drop(ours.item())
+        elif len(places) == 1:
+            verdict, places = f"**{places.index[0]}** in all four", places[:0]
+        else:
+            verdict = "**by family**"
+        others = [f"{each}: {', '.join(names)}" for each, names in places.items()]
+        lines.append((f"{number}. {statement}", verdict, "; ".join(others)))
+    return pd.DataFrame(lines, columns=["claim", "verdict", "other readings, or families"])
 
 
 @table
-def evidence() -> pd.DataFrame:
-    ours = result("claims").query("reading == 'ours'")
-    ours = ours.assign(evidence=ours["evidence"].str.replace("|", r"\|").str.replace("; ", "<br>"))
-    return listing(ours, {"claim": "{claim}", "margins under `ours`": "{evidence}"})
+def family_slopes() -> pd.DataFrame:
+    rows = result("dimension_slopes").query("plain and quantity == 'r1' and d >= 6")
+    rows = rows[rows["estimator"].isin(["ensemble_1", "whitened_1"])]
+    rows = rows.assign(
+        place=rows["family"].map(list(FAMILIES).index), family=rows["family"].map(FAMILIES)
+    )
+    rows = rows.sort_values(["estimator", "place", "d"])
+    is_whitened = rows["estimator"] == "whitened_1"
+    heading = "d = " + rows["d"].astype(str) + np.where(is_whitened, ", whitened", "")
+    return grid(rows.assign(heading=heading), ["family"], ["heading"], "{slope:.2f}")
 
 
 @table
-def largest_n() -> pd.DataFrame:
-    rows = result("summary").query("n == n.max() and quantity in ('r1', 'hellinger2')")
-    columns = {
-        "quantity": "{quantity}",
-        "estimator": "{estimator}",
-        "truth": "{truth:.4f}",
-        "mean": "{mean:.4f} ± {mean_mcse:.4f}",
-        "MSE": "{mse:.5f} ± {mse_mcse:.5f}",
+def leave_one_out() -> pd.DataFrame:
+    titles = {
+        "paper": "the paper's Gaussians",
+        "skewed": "skewed Betas",
+        "fukunaga": "Fukunaga's data",
     }
-    return listing(rows, columns)
-
-
-@table
-def slopes() -> pd.DataFrame:
-    rows = result("rate_slopes").query("~estimator.str.startswith('plugin')")
-    rows = rows.assign(N=[f"{a} to {b}" for a, b in zip(rows.n_from, rows.n_to, strict=True)])
-    cell = "{slope:.2f} ({ci_low:.2f}, {ci_high:.2f})"
-    return grid(rows, ["run", "quantity", "N"], ["estimator"], cell)
-
-
-@table
-def error_split() -> pd.DataFrame:
-    rows = result("rate_error_split")
-    rows = rows[rows["n"] == rows.groupby("run")["n"].transform("max")]
-    rows = rows.assign(sd=np.sqrt(rows["variance"]), ratio=rows["mse"] / rows["efficiency_limit"])
-    columns = {
-        "run": "{run}",
-        "N": "{n}",
-        "estimator": "{estimator}",
-        "floor": "{floor:.4f}",
-        "finite-sample bias": "{finite_sample_bias:.4f} ± {finite_sample_bias_mcse:.4f}",
-        "sd": "{sd:.4f}",
-        "MSE / limit": "{ratio:,.0f}",
-    }
-    return listing(rows, columns)
-
-
-@table
-def dimension_verdicts() -> pd.DataFrame:
-    return verdict_grid("dimension_claims", ["claim", "estimator"], ["family"])
-
-
-@table
-def rivals() -> pd.DataFrame:
-    rows = result("rivals").query("quantity == 'hellinger2'")
-    is_largest = rows["n"] == rows.groupby("run")["n"].transform("max")
-    rows = rows[rows["n"].isin([100, 720]) | is_largest]
-    rows = rows.assign(size="N = " + rows["n"].astype(str))
-    return grid(rows, ["estimator"], ["run", "size"], "{mse:.2g}")
-
-
-@table
-def tuning() -> pd.DataFrame:
-    columns = {
-        "quantity": "{quantity}",
-        "N": "{n}",
-        "best λ (95% interval)": "{best_lambda:g} ({ci_low:g} to {ci_high:g})",
-        "MSE that it saves": "{best_gain:.0%} ± {best_gain_mcse:.0%}",
-        "MSE that the whole set saves": "{whole_gain:.0%} ± {whole_gain_mcse:.0%}",
-    }
-    rows = result("tuning").query("run == 'paper' and n in (100, 373, 1389, 10000)")
-    return listing(rows, columns)
-
-
-@table
-def beta_slopes() -> pd.DataFrame:
-    rows = result("dimension_slopes").query("family == 'beta' and quantity == 'r1'")
-    return grid(rows, ["d"], ["estimator"], "{slope:.2f} ({ci_low:.2f}, {ci_high:.2f})")
-
-
-@table
-def averaging() -> pd.DataFrame:
-    cell = "{mse_ratio:.2f} ± {mse_ratio_mcse:.2f}"
-    return grid(result("averaging_gain"), ["n"], ["quantity", "estimator"], cell)
+    rows = result("leave_one_out_steps").query(
+        "quantity == 'hellinger2' and estimator == 'leave_one_out'"
+    )
+    rows = rows.assign(N=rows["n"], run=rows["run"].map(titles))
+    return grid(rows, ["N"], ["run"], "{mse_ratio:.2f} ± {mse_ratio_mcse:.2f}")
 
 
 @table

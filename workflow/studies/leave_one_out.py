@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
 
 from knndiv.experiments.job import run_rule
 from knndiv.experiments.runs import Run
 from knndiv.experiments.scoring import stored
 from knndiv.experiments.scoring.tables import write_table
-from workflow.plots.panels import mse_ticks, size_axis
+from workflow.plots.panels import size_axis
 from workflow.plots.style import finish, look, save
 from workflow.studies.rate import heading
 from workflow.studies.rivals import standings
@@ -39,7 +40,8 @@ def steps_figure(runs: list[Run], steps: pd.DataFrame) -> Figure:
         axes.set(yscale="log", title=heading(run), ylabel="MSE of H², as a share of λ = 1's")
         size_axis(axes)
         axes.label_outer()
-    mse_ticks(axes)
+    axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
+    axes.yaxis.set_minor_locator(NullLocator())
     caption = (
         "From the paper's ensemble to leave_one_out, one change at a time; lower is better. Every"
         " step has the same 2N points. Bars are ±2 paired Monte Carlo errors."
