@@ -96,7 +96,8 @@ def break_even_figure(gains: pd.DataFrame) -> Figure:
                 line[["pays_from", "ci_low", "ci_high"]].clip(upper=NEVER * most).T.values
             )
             axes.vlines(x, low, high, style["color"], lw=0.8)
-            axes.plot(x, start, **style | {"ls": ""})
+            style["ls"] = ""
+            axes.plot(x, start, **style)
         axes.axhspan(most * NEVER**0.5, most * NEVER**1.5, color="0.94", zorder=0)
         axes.set(yscale="log", ylim=(least / 1.5, most * NEVER**1.5))
         axes.set_yticks([*ticks, NEVER * most], [*map("{:,.0f}".format, ticks), "Not yet"])

@@ -39,7 +39,8 @@ def is_continuous(pool: Pool) -> bool:
     """Whether most of the encoded columns have a density."""
     values = pool.values[:: len(pool.values) // MAX_ROWS + 1]
     commonest = np.array([np.unique(each, return_counts=True)[1].max() for each in values.T])
-    return np.mean(commonest <= max(ATOM_SHARE * len(values), ATOM_ROWS)) >= CONTINUOUS_SHARE
+    has_density = commonest <= max(ATOM_SHARE * len(values), ATOM_ROWS)
+    return bool(has_density.mean() >= CONTINUOUS_SHARE)
 
 
 def has_structure_left(pool: Pool, held_out: np.ndarray, rng: np.random.Generator) -> bool:
