@@ -27,6 +27,7 @@ REWRITTEN: dict[str, tuple[str, str]] = {
     "knndiv.experiments.batch.papers_trials": ("b1275f755b6a9de5", "d2ed638e82b7cd5b"),
     f"{RUNNING}.problems.build_problem": ("2d9a33518f6a8cf7", "745943000e915d6f"),
     "knndiv.paper.scenarios.Gaussian": ("b8c39044f5c110b8", "8288909b726b4eba"),
+    "knndiv.paper.scenarios.Beta": ("e3706c48fae95eee", "1f12a7268a66a47a"),
     STAGE_ROOTS["rates"]: ("7da1033ba483380a", "6be4307ed305ee3e"),
     STAGE_ROOTS["averaged"]: ("069263f84be03eba", "8c3592f5024132e4"),
     STAGE_ROOTS["whitened"]: ("1b77adf70ff3f017", "810583484399b192"),
