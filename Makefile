@@ -85,6 +85,7 @@ benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/given.py
 	$(BIN)/python benchmarks/many.py
 	$(BIN)/python benchmarks/real_tables.py
+	$(BIN)/python benchmarks/reading.py
 
 lock:  ## after a change to pyproject.toml; needs uv
 	uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +16,7 @@ from knndiv._data.dataset import Column, Dataset
 from knndiv._data.inputs import read_samples
 from knndiv._data.tables.alignment import match_rows
 from knndiv._data.tables.containers import Table, as_table
-from knndiv._data.tables.rows import row_values
+from knndiv._data.tables.rows import one_column
 from knndiv._data.tables.vectors import is_instance
 from knndiv._errors import InputError
 from knndiv._fitting import Fit, Streams, check_jobs, fit_dataset, make_streams
@@ -108,15 +107,12 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         def by_class(values: Any, name: str) -> Any:
             if values is None or isinstance(values, str):
                 return values
-            vector = row_values(values, table, name, remarks)
+            vector = one_column(values, table, name, remarks).column(0)
             return [vector[rows] for rows in parts]
 
         with one_thread():
             dataset = read_samples(
-                {
-                    title: replace(table.take(rows), name=title)
-                    for title, rows in zip(titles, parts, strict=True)
-                },
+                {title: table.take(rows, title) for title, rows in zip(titles, parts, strict=True)},
                 weights=by_class(sample_weight, "sample_weight"),
                 groups=by_class(groups, "groups"),
                 categories=self.categories,
@@ -144,6 +140,11 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
                 f"X has {len(table.names)} features, but DensityRatio is expecting "
                 f"{self.n_features_in_} features as input. Pass the columns that were fitted."
             )
+        if table.is_named != self._fit.schema.is_named:
+            # These are the words of scikit-learn, for which users have filters.
+            has, was = ("has", "without") if table.is_named else ("does not have valid", "with")
+            message = f"X {has} feature names, but DensityRatio was fitted {was} feature names"
+            warnings.warn(message, UserWarning, stacklevel=2)
         remarks = Remarks()
         with one_thread():
             ratios = self._fit.log_ratio(self._fit.schema.encode(rows, "X", remarks))

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from knndiv._data.inputs import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, as_samples, to_dataset
+from knndiv._data.inputs import to_dataset
+from knndiv._data.tables.selection import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 TABLE = np.arange(12.0).reshape(6, 2)
 FRAME = pd.DataFrame(TABLE, columns=["age", "dose"])
@@ -62,12 +63,6 @@ def test_spelling_of_gaps_and_order_of_columns_change_nothing(seed, spellings, o
         spelled.iat[row, column] = gap
     found = to_dataset(spelled[:30].iloc[:, order], spelled[30:])
     assert contents(found) == contents(to_dataset(plain[:30].infer_objects(), plain[30:]))
-
-
-def test_as_samples_gives_matrices_matched_by_name_or_refuses():
-    assert_array_equal(as_samples(FRAME, FRAME[["dose", "age"]]), [TABLE, TABLE])
-    with pytest.raises(ValueError, match="'dose' holds more than finite numbers"):
-        as_samples(FRAME, FRAME.assign(dose=np.nan))
 
 
 @pytest.mark.parametrize(

@@ -193,3 +193,17 @@ def test_too_many_comparisons_are_refused_before_any_cell_is_read(sites, message
     unreadable = np.full(5 * sites, 1j)
     with pytest.raises(ValueError, match=message):
         knndiv.compare_many({"site": np.arange(5 * sites) // 5, "x": unreadable}, by="site")
+
+
+def test_a_third_sample_has_no_say_in_how_a_pair_is_read():
+    rng = np.random.default_rng(4)
+    pair = {
+        name: {"x": rng.normal(mean, 0.02, 150).round(3)} for name, mean in (("a", 1), ("b", 1.03))
+    }
+    others = {"c": {"x": rng.normal(1, 0.3, 150).round(1)}, "d": {"x": ["low", "high"] * 75}}
+    alone, among = (
+        knndiv.compare_many(samples, reference="a", rng=0, n_jobs=1).table
+        for samples in (pair, pair | others)
+    )
+    assert among.value[0] == alone.value[0] > 0.1
+    assert among.status[2] == "not compared"

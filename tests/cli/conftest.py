@@ -90,8 +90,8 @@ def save(tmp_path):
 @pytest.fixture
 def load():
     def prepare(*arguments):
-        split = load_samples(parse_arguments(["compare", *arguments]), keep_parsed=True)
-        dataset = to_dataset(*split.frames, **split.options)
+        split = load_samples(parse_arguments(["compare", *arguments]))
+        dataset = to_dataset(*split.tables, **split.options)
         found = Findings(split.source, Comparison({}, 1, dataset.warnings, dataset.notes), dataset)
         warnings = found.doubts + found.other_warnings
         return Loaded(found, dataset, "\n".join(found.notes), "\n".join(warnings))

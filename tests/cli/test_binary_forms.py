@@ -59,7 +59,7 @@ def test_several_sheets(table, expected, load, refusal):
         for name, rows in table.groupby("group"):
             rows.drop(columns="group").to_excel(book, sheet_name=name, index=False)
     both = ("book.xlsx", "book.xlsx")
-    assert "only sheet 'control' was read" in load(*both).warnings
+    assert "Give --sheet one of 'control', 'treated'" in refusal(*both)
     assert load(*both, "--sheet", "control", "--sheet", "Treated").numbers == expected
     assert "'control', 'treated'" in refusal(*both, "--sheet", "other")
 
@@ -130,3 +130,19 @@ def test_file_cut_short(name, table, save, refusal):
     np.save("t.npy", table.weight.to_numpy())
     save(Path(name).read_bytes()[:300], name)
     assert "again" in refusal(name, name)
+
+
+def test_a_sheet_of_notes_is_passed_over_and_formulas_need_values(table, expected, load, refusal):
+    with pd.ExcelWriter("book.xlsx") as book:
+        pd.DataFrame({"About": ["Our trial"]}).to_excel(book, sheet_name="Read me", index=False)
+        table.to_excel(book, sheet_name="Data", index=False)
+    assert load("book.xlsx", "--label", "group").numbers == expected
+    table.assign(twice=[f"=2*A{row}" for row in range(2, 62)]).to_excel("t.xlsx", index=False)
+    assert "column F have never been calculated" in refusal("t.xlsx", "--label", "group")
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused(refusal):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1000000"] = 1, 2
+    book.save("t.xlsx")
+    assert "cells, over the limit" in refusal("t.xlsx", "t.xlsx")

@@ -217,19 +217,21 @@ def test_partitions_are_columns(table, load):
     assert np.isnan(loaded["site"].values).sum() == 20
 
 
-def test_what_a_folder_lacks_or_has_too_much_is_a_warning(folder, table, load):
+def test_a_part_that_lacks_a_column_and_a_table_of_another_format(folder, table, load, refusal):
     table[55:].drop(columns="visits").to_parquet(folder / "part-11.parquet", index=False)
-    table.to_csv(folder / "more.csv")
+    (folder / "README.txt").write_text("Notes")
     loaded = load("parts", "--label", "group")
     assert np.isnan(loaded["visits"].values).tolist() == [False] * 55 + [True] * 5
     assert "'part-11.parquet' lacks 'visits'" in loaded.warnings
-    assert "not 'more.csv'" in loaded.warnings
+    table.to_csv(folder / "more.csv")
+    assert "holds 'more.csv' beside" in refusal("parts", "parts")
 
 
 @pytest.mark.parametrize(
     ("path", "cause"),
     [
         ("_delta_log/0.json", "Delta Lake"),
+        ("_spark_metadata/0", "Spark stream"),
         ("metadata/v1.metadata.json", "Iceberg"),
         ("_temporary/0/part-13.parquet", "has not finished"),
         ("part-3.parquet", "parts: part-3.parquet: it cannot be read as Parquet"),
@@ -241,11 +243,22 @@ def test_folder_that_would_be_half_read_is_refused(path, cause, folder, refusal)
     assert cause in refusal("parts", "parts")
 
 
-def test_parts_whose_types_clash(folder, table, refusal):
-    table.astype({"visits": str}).to_parquet(folder / "part-4.parquet", index=False)
-    message = refusal("parts", "parts")
-    assert "column 'visits' holds" in message
-    assert "in part-4.parquet, but int64" in message
+@pytest.mark.parametrize(
+    "types",
+    [
+        (pa.int64(), pa.string()),
+        (pa.int64(), pa.decimal128(22, 2)),
+        (pa.timestamp("s", "UTC"), pa.timestamp("ns", "Etc/UTC")),
+    ],
+)
+def test_parts_of_unlike_types_are_one_column(types, load):
+    Path("parts").mkdir()
+    for part, kind in enumerate(types):
+        values = pa.array([3, 1, 4, 1, 5]).cast(types[0]).cast(kind)
+        pq.write_table(pa.table({"x": values}), f"parts/{part}.parquet")
+    values = load("parts", "parts")["x"].values
+    assert values[:5].tolist() == values[5:10].tolist()
+    assert np.argsort(values[:5], kind="stable").tolist() == [1, 3, 0, 2, 4]
 
 
 def write_sql(table, path):

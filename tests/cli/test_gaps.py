@@ -69,11 +69,12 @@ def test_patchy_columns_go_until_most_rows_stay(table, by_group):
 def test_stray_cell_is_named_with_its_row(column, row, cell, table, by_group):
     loaded = by_group(with_cell(table, row, column, cell))
     assert loaded.numbers == by_group(with_cell(table, row, column, "")).numbers
-    assert f"'{column}' holds numbers, but has '{cell}' in row {row + 2}" in loaded.warnings
+    assert f"'{column}' holds numbers, but not in row {row + 2}" in loaded.warnings
+    assert cell not in loaded.warnings
 
 
-def test_one_decimal_comma_among_points_is_a_stray(table, by_group):
-    assert "'1,5' in row 9" in by_group(with_cell(table, 7, "weight", "1,5")).warnings
+def test_one_decimal_comma_among_points_is_a_number(table, by_group):
+    assert by_group(with_cell(table, 7, "weight", "1,5"))["weight"].values[7] == 1.5
 
 
 @pytest.mark.parametrize(

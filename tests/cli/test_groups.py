@@ -16,7 +16,7 @@ def by_file(save, load):
 
 @pytest.mark.parametrize(
     "labels",
-    [("2", "2.0", "10", "1e1"), ("False", "FALSE", "True", "1"), ("A b", "ab", "É", "e\u0301")],
+    [("2", "2.0", "10", "10.00"), ("False", "FALSE", "True", "1"), ("A b", "ab", "É", "e\u0301")],
 )
 def test_spellings_of_one_label(labels, table, expected, by_group):
     assert by_group(table.assign(group=np.repeat(labels, 15))).numbers == expected
@@ -38,7 +38,14 @@ def test_one_names_the_label_true(table, expected, by_group):
     assert by_group(table.assign(group=table.index < 30), "--classes", "1", "0").numbers == expected
 
 
-@pytest.mark.parametrize("labels", [("NA", "EU"), ("AA", "aa")])
+@pytest.mark.parametrize("labels", [("EU", "NA"), ("Europe", "NA"), ("1.1", "1.10"), ("07", "7a")])
+def test_labels_stay_as_they_were_typed(labels, table, expected, by_group):
+    loaded = by_group(table.assign(group=np.repeat(labels, 30)))
+    assert [sample.name for sample in loaded.findings.samples] == [f"group = {x}" for x in labels]
+    assert loaded.numbers == expected
+
+
+@pytest.mark.parametrize("labels", [("null", "EU"), ("AA", "aa")])
 def test_labels_that_count_only_when_asked_for(labels, table, expected, save, load, refusal):
     file = save(table.assign(group=np.repeat(labels, 30)))
     assert "--classes" in refusal(file, "--label", "group")
@@ -66,7 +73,7 @@ def test_column_of_one_file_only(halves, expected, by_file):
     a, b = halves
     loaded = by_file(a, b.assign(height=b.weight))
     assert (loaded.numbers, loaded.left_out) == (expected, {"height": "only in b.csv"})
-    assert "Only b.csv has 'height'" in loaded.warnings
+    assert "b.csv has 'height'" in loaded.warnings
 
 
 def test_weights_in_one_file_only(halves, expected, by_file):
@@ -91,15 +98,16 @@ def test_booleans_match_zeros_and_ones(halves, by_file):
 
 
 def test_numbers_in_one_file_and_words_in_the_other(halves, by_file):
-    loaded = by_file(halves[0], halves[1].assign(colour=[1, 2, 3] * 10))
-    assert "colour" not in loaded.columns
-    assert "'colour' holds numbers in one sample and words in the other" in loaded.warnings
+    with pytest.raises(ValueError, match="'colour' holds numbers in one sample and words"):
+        by_file(halves[0], halves[1].assign(colour=[1, 2, 3] * 10))
 
 
 def test_one_file_without_a_header_is_matched_by_position(halves, expected, by_file):
     loaded = by_file(halves[0].to_csv(), halves[1].to_csv(index=False, header=False))
     assert loaded.numbers == expected
-    assert "matched by position" in loaded.warnings
+    assert "matched by position" in loaded.notes
+    with pytest.raises(ValueError, match="seem to be in another order"):
+        by_file(halves[0], halves[1].iloc[:, [0, 3, 2, 1]].to_csv(index=False, header=False))
 
 
 def test_reading_flag_once_for_each_file(halves, expected, by_file):

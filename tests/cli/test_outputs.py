@@ -21,7 +21,7 @@ from knndiv.cli.rows_file import format_rows
 
 def rows_file(*arguments):
     split = load_samples(parse_arguments(["compare", *arguments, "--rows", "rows.csv"]))
-    ratios = [(side + 1) * 100.0 + np.arange(len(each)) for side, each in enumerate(split.frames)]
+    ratios = [(side + 1) * 100.0 + np.arange(each.length) for side, each in enumerate(split.tables)]
     return list(csv.DictReader(io.StringIO(format_rows(split, ratios).decode("utf-8-sig"))))
 
 
@@ -32,7 +32,7 @@ def test_rows_keep_their_cells_and_formulas_become_text(table, save):
     rows = rows_file(save(table), "--label", "group", "--classes", "control", "treated")
     assert [row["'=note"] for row in rows[:8]] == [
         "'=1+1",
-        "'@SUM(A1)",
+        "' @SUM(A1)",
         "'-2+3",
         "'+A1",
         *notes[4:],

@@ -1,6 +1,9 @@
 """Properties that hold for any number, table or bytes."""
 
 import contextlib
+import csv
+import gzip
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -108,3 +111,57 @@ def test_library_and_command_agree(save, load, seed, names, gap):
     for own, other in zip(command.columns, library.columns, strict=True):
         assert (own.name, own.kind, own.levels) == (other.name, other.kind, other.levels)
         np.testing.assert_allclose(own.values, other.values, rtol=1e-14)
+
+
+TYPED = {
+    "measure": lambda r: r.lognormal(3, 2, 40).round(r.choice([1, 2, 3, 5])),
+    "count": lambda r: r.poisson(4, 40),
+    "kind": lambda r: r.choice(["plain", "two words", 'a "quote"', "x, y; z", "Größe"], 40),
+    "region": lambda r: r.choice(["NA", "EU", "APAC"], 40),
+    "member": lambda r: r.random(40) < 0.5,
+    "born": lambda r: pd.Timestamp("1950-01-01") + pd.to_timedelta(r.integers(9**4, size=40), "D"),
+    "note": lambda r: [f"{r.choice(['late', 'Fine'])} by {x:.6f}\nh" for x in r.random(40)],
+}
+
+
+def write_text(table, path, rng):
+    separator = rng.choice(list(",;\t|"))
+    text = table.to_csv(
+        index=False,
+        sep=separator,
+        decimal="," if separator == ";" else ".",
+        date_format=rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d"]).item(),
+        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]).item(),
+        lineterminator=rng.choice(["\n", "\r\n"]),
+    )
+    text = rng.choice(["", "Export of May\n\n", "# a remark\n"]) + text
+    data = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252", "mac_roman"]))
+    Path(path).write_bytes(gzip.compress(data) if rng.random() < 0.2 else data)
+
+
+FORMATS = {
+    "text": write_text,
+    "xlsx": lambda table, path, rng: table.to_excel(path, index=False, startrow=rng.integers(3)),
+    "parquet": lambda table, path, _: table.to_parquet(path),
+    "feather": lambda table, path, _: table.to_feather(path),
+    "jsonl": lambda t, path, _: t.to_json(path, orient="records", lines=True, date_format="iso"),
+}
+
+
+@settings(seeded, max_examples=80)
+@given(
+    seed=st.integers(0, 10**6),
+    names=st.sets(st.sampled_from(list(TYPED))),
+    form=st.sampled_from(["text"] * 4 + list(FORMATS)),
+)
+def test_any_format_and_dialect_gives_the_dataset_of_the_frame(load, seed, names, form):
+    rng = np.random.default_rng(seed)
+    table = pd.DataFrame({name: TYPED[name](rng) for name in sorted(names)}, range(40))
+    table = table.mask(rng.random(table.shape) < 0.1).assign(x=rng.normal(size=40).round(4))
+    table.to_parquet("clean")
+    FORMATS[form](table, f"saved.{form}", rng)
+    found, expected = load("clean", f"saved.{form}").dataset, to_dataset(table, table)
+    assert found.columns_left_out == expected.columns_left_out
+    for own, other in zip(found.columns, expected.columns, strict=True):
+        assert (own.name, own.kind, own.levels) == (other.name, other.kind, other.levels)
+        np.testing.assert_array_equal(own.values, other.values)

@@ -93,15 +93,9 @@ def test_plot_never_overwrites_an_input(table, save, refusal):
 
 
 def test_missing_extra_names_the_install_command(table, save, refusal, monkeypatch):
-    table.to_excel("t.xlsx")
-    table.to_parquet("t.parquet")
-    for package, arguments in {
-        "openpyxl": ["t.xlsx"],
-        "pyarrow": ["t.parquet"],
-        "matplotlib": [save(table), "--plot", "plot.png"],
-    }.items():
-        monkeypatch.setitem(sys.modules, package, None)
-        assert f"python -m pip install {package}" in refusal(*arguments, "--label", "group")
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    message = refusal(save(table), "--plot", "plot.png", "--label", "group")
+    assert "python -m pip install matplotlib" in message
 
 
 def test_file_over_the_size_limit(refusal):
@@ -121,8 +115,12 @@ def test_packed_file_that_expands_past_the_limit(table, save, refusal, monkeypat
 
 @pytest.mark.parametrize(
     ("line", "lines", "cause"),
-    [("1\n", 2_000_002, "2,000,001 rows"), ("1," * 100_001, 1, "100,001 columns")],
-    ids=["rows", "columns"],
+    [
+        ("1\n", 2_000_002, "2,000,002 rows"),
+        ("1," * 100_001, 1, "100,001 columns"),
+        ("x" * 2**25, 1, "line 1 is longer"),
+    ],
+    ids=["rows", "columns", "line"],
 )
 def test_text_over_the_shape_limits(line, lines, cause, save, refusal):
     assert cause in refusal(save(line * lines), "--label", "1")

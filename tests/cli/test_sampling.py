@@ -13,13 +13,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from knndiv.cli import main
-from knndiv.cli._sampling import priorities
-from knndiv.cli._sampling.reservoir import Reservoir
 from knndiv.cli.arguments import parse_arguments
 from knndiv.cli.compare import load_samples
-from knndiv.cli.reading import limits, source
-from knndiv.cli.reading._formats import reader
-from knndiv.cli.reading._formats.reader import Batch
+from knndiv.cli.reading import limits, model, source
+from knndiv.cli.reading.model import Batch
+from knndiv.cli.sampling import priorities
+from knndiv.cli.sampling.reservoir import Reservoir
 
 ROWS = 3000
 
@@ -27,7 +26,7 @@ ROWS = 3000
 @pytest.fixture(autouse=True)
 def _small_batches_and_limits(monkeypatch):
     monkeypatch.setattr(source, "_BLOCK_BYTES", 4001)
-    monkeypatch.setattr(reader, "_BATCH_ROWS", 257)
+    monkeypatch.setattr(model, "_BATCH_ROWS", 257)
     monkeypatch.setattr(limits, "MAX_ROWS", 1000)
 
 
@@ -44,19 +43,18 @@ def draw(*arguments):
 
 
 def places(split):
-    return [frame.x.astype(int).tolist() for frame in split.frames]
+    return [t.cells(t.names.index("x")).numbers.astype(int).tolist() for t in split.tables]
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.lists(st.integers(0, 30), max_size=60), st.integers(1, 9), st.integers(1, 7))
 def test_reservoirs_keep_the_lowest_priorities_and_split_no_tie(values, size, step):
     values, rows = np.array(values, np.uint64), np.arange(len(values))
-    halves = [Reservoir(size), Reservoir(size)]
+    reservoir = Reservoir(size)
     for start in range(0, len(rows), step):
         own = rows[start : start + step]
-        for half, reservoir in enumerate(halves):
-            reservoir.offer(Batch(own, own), values[own], own % 2 == half)
-    kept = [row for batch in Reservoir.merged(size, halves).batches() for row in batch.rows]
+        reservoir.offer(Batch(own, own), values[own], own % 2)
+    kept = [row for batch in reservoir.finish(np.zeros(2, int))[0] for row in batch.rows]
     assert sorted(kept) == [row for row in rows if (values <= values[row]).sum() <= size]
 
 
@@ -171,7 +169,7 @@ def test_groups_too_large_to_draw_whole(share, long, save):
     long["patient"] = np.where(long.index < share * ROWS, -(long.index % 3) - 1, long.patient)
     file = save(long)
     split = draw(file, file, "--groups", "patient", "--sample", "200")
-    assert [len(frame) for frame in split.frames] == [200, 200]
+    assert [table.length for table in split.tables] == [200, 200]
     assert "too large" in split.source.remarks.warnings[0]
 
 

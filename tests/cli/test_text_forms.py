@@ -112,8 +112,8 @@ def test_standard_input(table, expected, load, monkeypatch):
 def test_code_page_is_guessed_and_announced(encoding, name, table, expected, by_group):
     loaded = by_group(as_csv(table.rename(columns={"weight": name})).encode(encoding))
     assert (loaded.numbers, loaded.columns[0]) == (expected, name)
-    assert encoding in loaded.warnings
-    assert "--encoding" in loaded.warnings
+    assert encoding in loaded.notes
+    assert "--encoding" in loaded.notes
 
 
 def test_wrong_guess_of_code_page_is_named_and_settled(table, expected, save, load, refusal):
@@ -188,8 +188,10 @@ def test_one_column_with_decimal_commas(header, table, save, load):
 
 def test_one_column_of_decimal_commas_or_two_columns(table, save, load):
     file = save("\n".join(f"{x:.2f}".replace(".", ",") for x in table.weight))
-    assert "--decimal comma" in load(file, file).warnings
-    assert load(file, file, "--decimal", "comma").numbers[0] == [[x] for x in table.weight]
+    assert load(file, file).numbers[0] == [[x] for x in table.weight]
+    file = save("\n".join(f"{abs(x):.1f}".replace(".", ",") for x in table.weight))
+    assert "--decimal comma" in load(file, file).notes
+    assert len(load(file, file, "--decimal", "comma").columns) == 1
 
 
 @pytest.mark.parametrize(("mark", "settled_by"), [(",", "point"), (".", "comma")])
@@ -228,16 +230,23 @@ def test_unclosed_quote(table, save, refusal):
     assert "row 7 opens a quotation mark" in refusal(file, "--label", "group")
 
 
-def test_quotes_that_swallow_rows(table, by_group):
+def test_quotes_that_swallow_rows(table, save, refusal):
     text = with_line(with_line(as_csv(table), 7, '1,2,3,",control'), 12, '1,2,3,",control')
-    assert "quoted cell in row 7" in by_group(text).warnings
+    assert "row 7 opens a quotation mark" in refusal(save(text), "--label", "group")
 
 
 @pytest.mark.parametrize("line", ["1,5,2,3,red,control", "1,2,red,control"])
-def test_ragged_row_is_named_and_not_used(line, table, expected, by_group):
-    loaded = by_group(with_line(as_csv(table), 7, line))
-    assert loaded.numbers == expected
-    assert "cells in row 7" in loaded.warnings
+def test_row_whose_cells_may_have_slid_is_refused(line, table, save, refusal):
+    assert "cells in row 7" in refusal(save(with_line(as_csv(table), 7, line)), "--label", "group")
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " "])
+def test_empty_cells_left_off_the_end_are_gaps(separator, table, save, load):
+    table = table[["group", "weight", "unit price"]].copy()
+    table.loc[::3, "unit price"] = np.nan
+    text = as_csv(table, sep=separator).replace(f"{separator}\n", "\n")
+    loaded = load(save(text), "--label", "group")
+    np.testing.assert_array_equal(loaded["unit price"].values, table["unit price"])
 
 
 def test_unquoted_decimal_commas_between_commas(table, save, refusal):

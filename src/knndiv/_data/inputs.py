@@ -15,7 +15,7 @@ from knndiv._data.schema.completeness import incomplete_rows, too_empty
 from knndiv._data.schema.kinds import CONSTANT, uniform_reason
 from knndiv._data.schema.learning import learn_schema
 from knndiv._data.schema.model import Field, Schema
-from knndiv._data.schema.numbers import NumberReader, choose_offset
+from knndiv._data.schema.numbers import NumberReader
 from knndiv._data.schema.raw import raw_columns
 from knndiv._data.schema.recording import has_ties
 from knndiv._data.tables import identifiers
@@ -23,28 +23,10 @@ from knndiv._data.tables.cells import Cells
 from knndiv._data.tables.containers import Table, as_table
 from knndiv._data.tables.dates import LEAST_NUMBERED_DATE
 from knndiv._data.tables.rows import read_arrays, read_named, to_weights
-from knndiv._data.tables.selection import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_ROWS,
-    MIN_ROWS,
-    Header,
-    check_rows,
-    check_size,
-)
+from knndiv._data.tables.selection import Header, check_rows, check_size
 from knndiv._errors import InputError, OptionError
 from knndiv._messages import Remarks
 from knndiv._text import count, listing, quote, sample_names, sample_title
-
-__all__ = [
-    "MAX_CELLS",
-    "MAX_COLUMNS",
-    "MAX_ROWS",
-    "MIN_ROWS",
-    "as_samples",
-    "read_samples",
-    "to_dataset",
-]
 
 _TILE_ROWS, _TILE_COLUMNS = 1024, 32  # 256 kB
 
@@ -105,7 +87,7 @@ def read_samples(
 
     def values_by_row(option: str, value: Any) -> list[Cells | None]:
         if option in roles:
-            return read_named(header, roles[option])
+            return read_named(header, roles[option], option)
         return read_arrays(value, header.tables, option, remarks)
 
     rows = _Rows(header.tables)
@@ -162,18 +144,6 @@ def read_samples(
         names=names,
     )
     return _checked_given(dataset)
-
-
-def as_samples(x0: Any, x1: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Return two finite float64 matrices with the same columns, or refuse."""
-    header = _header({"x0": x0, "x1": x1})
-    raws = raw_columns(header, header.compared(None, apart=set()))
-    columns = [NumberReader(choose_offset(raw)).uncensored(raw, Remarks()) for raw in raws]
-    for raw, values in zip(raws, columns, strict=True):
-        if not np.isfinite(values).all():
-            raise InputError(f"Column {raw.name!r} holds more than finite numbers. Encode it.")
-    first, second = raws[0].split(np.column_stack(columns))
-    return first, second
 
 
 class _Rows:
@@ -300,7 +270,7 @@ def _check_columns(kept: list[Column], reasons: dict[str, str], remarks: Remarks
         names[reason].append(quote(name))
     if not kept:
         raise OptionError(
-            "there is no usable column ({account}).\nAn id, date or text is used if `columns` "
+            "there is no usable column ({account}).\nAn id or a date stamp is used if `columns` "
             "names it. If the columns were split wrongly, set --separator.",
             account="; ".join(f"{listing(each, 3)}: {reason}" for reason, each in names.items()),
         )

@@ -1,7 +1,7 @@
 """Sets of columns on the same rows. Each gets a schema, as the samples of `compare` do."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from knndiv._data.schema.learning import Learned, learn_schema
 from knndiv._data.schema.raw import raw_columns
 from knndiv._data.tables.cells import Cells
 from knndiv._data.tables.containers import Table, as_table
-from knndiv._data.tables.rows import read_named, read_row_values
+from knndiv._data.tables.rows import one_column, read_named
 from knndiv._data.tables.selection import Header, check_rows, check_size
 from knndiv._errors import InputError, OptionError
 from knndiv._messages import Remark, Remarks
@@ -66,9 +66,10 @@ def to_paired(
 
     sides, rows = [], np.arange(x_table.length)
     for side, header in enumerate(headers):
-        raws = raw_columns(header, labels[side], marked=marked[side])
-        if labelled and side == 1:
-            raw = replace(raws[0].flat(), is_marked=True)
+        is_classes = labelled and side == 1
+        raws = raw_columns(header, labels[side], marked=labels[1] if is_classes else marked[side])
+        if is_classes:
+            raw = raws[0].flat()
             classes = learn_categories(raw, remarks).read(raw, remarks)
             sides.append([classes])
             rows = _labelled_rows(classes, remarks)
@@ -138,9 +139,9 @@ def _read_groups(
     """From the column of any table that is `named`, or else from an array."""
     for header, own in zip(headers, named, strict=True):
         for label in own:
-            if cells := read_named(header, label)[0]:
+            if cells := read_named(header, label, "groups")[0]:
                 return cells
-    return read_row_values(groups, headers[0].tables[0], "groups", remarks)
+    return one_column(groups, headers[0].tables[0], "groups", remarks).labels(0)
 
 
 def _check_columns(learned: Learned, remarks: Remarks) -> None:
@@ -150,8 +151,7 @@ def _check_columns(learned: Learned, remarks: Remarks) -> None:
     shown = listing(f"{quote(name)} ({why})" for name, why in learned.left_out.items())
     if not learned.columns:
         raise OptionError(
-            "there is no usable column: {shown}. An id, date or text is used if `columns` "
-            "names it.",
+            "there is no usable column: {shown}. An id is used if `columns` names it.",
             shown=shown,
         )
     remarks.warn("columns_unused", columns=shown)
@@ -170,7 +170,7 @@ def _labelled_rows(labels: Column, remarks: Remarks) -> np.ndarray:
             f"{MAX_CLASSES}, with two rows a class on average. Merge rare classes; for a "
             "measurement, cut it into classes or estimate the mutual information."
         )
-    check_rows(Table("y", len(rows), (), np.asarray), {})
+    check_rows(Table.of("y", len(rows), (), np.asarray), {})
     if len(rows) < len(values):
         remarks.warn("unlabelled_rows", rows=count(len(values) - len(rows), "row"))
     return rows

@@ -1,23 +1,25 @@
 """`compare_many`: the way from many samples to a table of comparisons, stage by stage."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from joblib.parallel import get_active_backend
 
+from knndiv._data.dataset import Dataset
+from knndiv._data.tables.selection import MIN_ROWS
 from knndiv._errors import InputError
 from knndiv._inference.accord import effect_of_shift
-from knndiv._many.model import Overview, Row, Sentence
+from knndiv._many.model import Overview, Pair, Row, Sentence
 from knndiv._many.reading.pairs import choose_pairs, find_reference
-from knndiv._many.reading.samples import Samples, find_samples, read_usable
+from knndiv._many.reading.samples import find_samples
 from knndiv._many.result import Comparisons
 from knndiv._many.running import Task, Work, measure
 from knndiv._many.table import make_rows
 from knndiv._messages import Remarks
 from knndiv._report.wording import describe_columns
 from knndiv._seeds import Seed, entropy_of
-from knndiv._text import quote
+from knndiv._text import count, quote
 from knndiv._threads import one_thread
 from knndiv.api import _Options
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve
@@ -62,7 +64,7 @@ def compare_many(
         groups, weights: A column's name. Or, for one table, an array with a value for each row;
             and for a mapping, one from the same names to such arrays.
         rng: A seed or a generator. With a seed, a comparison's values do not depend on `n_jobs`,
-            or on the other samples unless those change how a column is read.
+            or on the other samples.
         n_jobs: The number of comparisons that run at once. None and -1 use every core. Under
             `joblib.parallel_config`, they run on its backend, such as Dask or Ray.
 
@@ -79,7 +81,7 @@ def compare_many(
     """
     options = _checked_options(functional, functionals, method, n_jobs)
     entropy, remarks = entropy_of(rng), Remarks()
-    reading = {
+    table_options = {
         "groups": groups,
         "ordered": ordered,
         "weights": weights,
@@ -89,11 +91,15 @@ def compare_many(
         "given": given,
     }
     with one_thread():
-        found = find_samples(samples, by, every, reading, remarks)
+        found = find_samples(samples, by, every, table_options, remarks)
         named = find_reference(reference, found)
-        # Too many pairs are refused now, before any cell is read.
-        choose_pairs(found, found.large_enough, named)
-        dataset, usable = read_usable(found)
+        sizes = found.usable_rows()
+    usable = [index for index, size in enumerate(sizes) if size >= MIN_ROWS]
+    if len(usable) < 2:
+        raise InputError(
+            f"Only {len(usable)} of the {count(len(sizes), 'sample')} can be compared: it takes "
+            f"two samples of at least {MIN_ROWS} rows. Bring more rows, or make larger samples."
+        )
     pairs, members = choose_pairs(found, usable, named)
     if members and not named and members[0] > 0:
         remarks.note("later_reference", period=quote(found.names[members[0]]))
@@ -105,14 +111,37 @@ def compare_many(
         has_reference=bool(members),
         seeks_copies=bool(members) and not found.are_periods,
     )
-    work = Work(dataset, usable, members, task, progress)
-    sizes = [table.length for table in found.tables]
-    for index, used in zip(usable, dataset.rows, strict=True):
-        sizes[index] = len(used)
-    outcomes = dict(zip(pairs, work.run(measure, pairs), strict=True))
+    work = Work(found, members, task, progress)
+    reading = _Reading(work, remarks)
+    outcomes = dict(zip(pairs, work.run(measure, pairs, reading.read), strict=True))
     rows = make_rows(found.labels, sizes, members, outcomes)
     _check_any_compared(rows)
-    return Comparisons(_overview(found, sizes, rows, work, remarks), work)
+    return Comparisons(_overview(sizes, rows, reading), work)
+
+
+@dataclass
+class _Reading:
+    """Reads each pair on its own, and gathers what is said of that, to say it once."""
+
+    work: Work
+    remarks: Remarks
+    columns: dict[str, None] = field(default_factory=dict)  # each with its kind
+    left_out: dict[str, str] = field(default_factory=dict)
+    given: tuple[str, ...] = ()
+
+    def read(self, pair: Pair) -> Dataset | Sentence:
+        """The pair's dataset, or the reason why it is refused."""
+        try:
+            dataset = self.work.dataset_of(pair)
+        except InputError as error:
+            return Sentence(str(error), error.for_command())
+        self.columns |= dict.fromkeys(describe_columns(dataset.columns, dataset.columns_left_out))
+        self.left_out |= dataset.columns_left_out
+        self.given = dataset.given
+        own = tuple(each for each in dataset.warnings if each.code == "no_overlap")
+        self.remarks.notes += dataset.notes
+        self.remarks.warnings += [each for each in dataset.warnings if each not in own]
+        return replace(dataset, notes=(), warnings=own)
 
 
 def _checked_options(
@@ -152,10 +181,9 @@ def _check_any_compared(rows: Sequence[Row]) -> None:
         raise _RefusedError(refusal)
 
 
-def _overview(
-    samples: Samples, sizes: list[int], rows: list[Row], work: Work, remarks: Remarks
-) -> Overview:
-    dataset, shown = work.dataset, work.task.options.functionals[0]
+def _overview(sizes: list[int], rows: list[Row], reading: _Reading) -> Overview:
+    work, remarks = reading.work, reading.remarks
+    samples, shown = work.samples, work.task.options.functionals[0]
     null, shifted = (shown.null_mean + change for change in (0, effect_of_shift(shown, 1.0)))
     return Overview(
         functional=shown.name,
@@ -165,9 +193,9 @@ def _overview(
         are_periods=samples.are_periods,
         rows=tuple(rows),
         lower_is_closer=shown.link(shifted) >= shown.link(null),
-        columns=tuple(describe_columns(dataset.columns, dataset.columns_left_out)),
-        given=tuple(dataset.given),
-        columns_left_out=dataset.columns_left_out,
-        warnings=tuple(map(Sentence.of, (*remarks.warnings, *dataset.warnings))),
-        notes=tuple(map(Sentence.of, (*remarks.notes, *dataset.notes))),
+        columns=tuple(reading.columns),
+        given=reading.given,
+        columns_left_out=reading.left_out,
+        warnings=tuple(map(Sentence.of, dict.fromkeys(remarks.warnings))),
+        notes=tuple(map(Sentence.of, dict.fromkeys(remarks.notes))),
     )

@@ -9,7 +9,6 @@ from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
 from knndiv._data.dataset import Dataset
-from knndiv._data.guards.giveaways import without_overlap
 from knndiv._data.pool import pool_rows
 from knndiv._errors import InputError
 from knndiv._fitting import Streams
@@ -17,10 +16,10 @@ from knndiv._many.alarms import finer_p_value
 from knndiv._many.copies import NOTABLE_SHARE, share_of_near_copies
 from knndiv._many.difference import reference_influence
 from knndiv._many.model import LEVEL, Outcome, Pair, Sentence
+from knndiv._many.reading.samples import Samples
 from knndiv._messages import Remark
 from knndiv._report.findings import Findings, in_flag_terms
 from knndiv._report.progress import progress_bar
-from knndiv._text import listing
 from knndiv._threads import one_thread
 from knndiv.api import _compare_dataset, _Options
 from knndiv.results import Comparison
@@ -54,24 +53,27 @@ class Task:
 class Work:
     """The data and the options of a table, from which any of its comparisons can be made again."""
 
-    dataset: Dataset
-    usable: Sequence[int]  # the position, among all samples, of each sample of the dataset
-    reference: Sequence[int]  # among all samples too
+    samples: Samples
+    reference: Sequence[int]  # positions among the samples
     task: Task
     progress: bool
 
     def dataset_of(self, pair: Pair) -> Dataset:
-        others = [self.usable.index(each) for each in pair.others]
-        dataset = self.dataset.pair(others, self.usable.index(pair.sample))
-        if len(others) > 1:
+        pooled = len(pair.others)
+        dataset = self.samples.read([*pair.others, pair.sample]).pair(range(pooled), pooled)
+        if pooled > 1:
             is_rest = pair.sample in self.reference
             name = "the rest of the reference" if is_rest else "the reference"
             dataset = replace(dataset, names=(name, dataset.names[1]))
-        # What was said of reading the tables is said once, for all of them.
-        return replace(dataset, notes=(), warnings=())
+        return dataset
 
-    def run(self, job: Callable[[Dataset, Task], _Result], pairs: Sequence[Pair]) -> list[_Result]:
-        """Call `job` for each pair, on the caller's joblib backend if there is one."""
+    def run(
+        self,
+        job: Callable[[Any, Task], _Result],
+        pairs: Sequence[Pair],
+        read: Callable[[Pair], Any] | None = None,
+    ) -> list[_Result]:
+        """Call `job` for each pair's dataset, on the caller's joblib backend if there is one."""
         if not pairs:
             return []
         n_jobs = self.task.options.n_jobs
@@ -80,7 +82,7 @@ class Work:
         task = replace(self.task, options=replace(self.task.options, n_jobs=threads))
         prefer = "processes" if len(pairs) >= FEWEST_FOR_PROCESSES else "threads"
         # joblib takes the pairs a few at a time, so few of them are in memory at once.
-        calls = (delayed(job)(self.dataset_of(pair), task) for pair in pairs)
+        calls = (delayed(job)((read or self.dataset_of)(pair), task) for pair in pairs)
         results = []
         with progress_bar(self.progress) as advance:
             for result in _in_parallel(calls, min(cores, len(pairs)), prefer):
@@ -92,15 +94,20 @@ class Work:
 
 def _in_parallel(calls: Iterator[Any], n_jobs: int, prefer: str) -> Iterator[Any]:
     """The results in order, and one by one if the backend can hand them over that way."""
-    backend, _ = get_active_backend(prefer=prefer)
+    try:
+        backend, _ = get_active_backend(prefer=prefer)
+    except ValueError:  # the caller requires shared memory
+        backend, _ = get_active_backend(prefer=(prefer := "threads"))
     return_as = "generator" if backend.supports_return_generator else "list"
     # Without `max_nbytes`, large columns would reach the workers through temporary files.
     parallel = Parallel(n_jobs, prefer=prefer, return_as=return_as, batch_size=1, max_nbytes=None)
     return iter(parallel(calls))
 
 
-def measure(dataset: Dataset, task: Task) -> Outcome | Sentence:
+def measure(dataset: Dataset | Sentence, task: Task) -> Outcome | Sentence:
     """Compare one pair. If it is refused, return the reason, so that the others go on."""
+    if isinstance(dataset, Sentence):
+        return dataset
     try:
         comparison = task.compare(dataset)
     except InputError as error:
@@ -118,7 +125,7 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
     pool = kept.fit.pool if kept.fit else pool_rows(dataset)
     copies_rng, test_rng = np.random.default_rng([task.entropy, 1]).spawn(2)
 
-    warnings = [*_giveaways(dataset), *comparison.warnings]
+    warnings = list(comparison.warnings)
     near_copies = None
     if task.seeks_copies:
         near_copies = share_of_near_copies(pool, dataset.labels, copies_rng)
@@ -140,12 +147,3 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
         near_copies=near_copies,
         influence=influence,
     )
-
-
-def _giveaways(dataset: Dataset) -> list[Remark]:
-    """Reading warns of a column that sets all samples apart. This finds those of one pair."""
-    if not dataset.schema.is_named:
-        return []
-    parts = [np.flatnonzero(dataset.labels == label) for label in (0, 1)]
-    titles = dict.fromkeys(column.title() for column in without_overlap(dataset.columns, parts))
-    return [Remark("no_overlap", columns=listing(titles))] if titles else []

@@ -3,7 +3,7 @@
 WORDING = {
     "skipped_rows": "{file}: skipped {rows}, {reason}.",
     "empty_rows": (
-        "{file}: empty rows were read as records with every value missing ({rows}). If they only "
+        "{file}: empty rows were read as records with every value missing. If they only "
         "space the table, delete them."
     ),
     "no_header": "{file}: there is no header, so the columns are named by position.",
@@ -23,18 +23,7 @@ WORDING = {
         "{file}: the rows have one cell more than the header, so the first was taken for a row "
         "name, as R writes it. If it is not one, quote the cells that hold the separator."
     ),
-    "long_rows": (
-        "{file}: there are more than {width} cells in {rows}, which had to be left out. Quote any "
-        "cell that holds the separator."
-    ),
-    "short_rows": (
-        "{file}: there are fewer than {width} cells in {rows}. The last cells were taken to be "
-        "empty; check that no earlier one is missing."
-    ),
-    "quoted_rows": (
-        "{file}: a quoted cell in row {row} runs over several lines that look like rows. If they "
-        "are rows, remove the quotation mark."
-    ),
+    "short_rows": "{file}: there are fewer than {width} cells in {rows}. The last were left empty.",
     "two_columns": (
         "{file}: rows such as {line} were read as two columns. If each is one number, add "
         "--decimal comma; if not, --separator comma silences this."
@@ -43,12 +32,8 @@ WORDING = {
         "{file}: it is not UTF-8, and was read as {encoding}, which gives {word}. If that is "
         "wrong, name the code page with --encoding."
     ),
-    "other_sheets": "{file}: only sheet {sheet} was read. Choose among {sheets} with --sheet.",
+    "other_sheets": "{file}: sheet {sheet} was read, and not the small {sheets}.",
     "parts": "{file}: its {count} Parquet files were read as one table, beginning with {first}.",
-    "other_files": (
-        "{file}: only its Parquet files were read, and not {files}. If those hold rows too, save "
-        "them as Parquet."
-    ),
     "parts_differ": (
         "{file}: its parts do not all have the same columns. {part} lacks {columns}, which it was "
         "given as gaps. Check that the folder holds one table."
@@ -66,16 +51,10 @@ WORDING = {
     ),
     "merged_labels": "Labels that were read as one: {spellings}.",
     "unmatched_columns": (
-        "Only {file} has {columns}. To compare a column, give it the same name in both files."
-    ),
-    "partly_matched_columns": (
         "{file} has {columns}, which another file lacks. To compare a column, give it the same "
-        "name in all files."
+        "name in each file."
     ),
-    "matched_by_position": (
-        "Only one file has a header, so the columns were matched by position. Check that their "
-        "order is the same."
-    ),
+    "matched_by_position": "Only one file has a header, so the columns were matched by position.",
     "missing_glyphs": "the plot's font lacks some letters of the names. Save it as .svg.",
 }
 DOUBTS: tuple[str, ...] = ()

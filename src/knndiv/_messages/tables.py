@@ -21,10 +21,6 @@ WORDING = {
         "The samples cover different periods in {column}, so it was taken for a date stamp and "
         "left out. If that is the difference that you seek, name it with the others in `columns`."
     ),
-    "kinds_clash": (
-        "{column} holds {first} in one sample and {second} in the other, so it was left out. "
-        "Write it the same way in both."
-    ),
     "last_column": (
         "{column} looks like {reason}, and was compared only because no other column is left. "
         "Name it in `columns` if it is meant."
@@ -57,21 +53,16 @@ WORDING = {
     "missing_groups": "Each row without a group ({rows}) was taken for a group of its own.",
     # Cells
     "stray_cells": (
-        "{file}: {column} holds {kind}, but has {cells}. Such cells count as missing. Correct "
+        "{file}: {column} holds {kind}, but not in {rows}. Such cells count as missing. Correct "
         "them, or leave the column out."
     ),
     "censored": "In {column}, censored cells ({cells}) are values just beyond their limits.",
-    "unequal_limits": (
-        "{column} has {cell} in one sample where the other has values beyond that limit, which "
-        "makes them differ. If only the limit differs, censor both samples alike."
+    "common_limit": (
+        "{column} is censored at {sign}{limit:g} in one sample, so the other was censored alike."
     ),
-    "mixed_units": (
-        "{column} mixes {units}. 5% is read as 0.05, and currencies are not converted. Write the "
-        "column in one unit, or leave it out."
-    ),
-    "thousands_comma": (
-        "The comma of {cell} in {column} was read as a thousands separator. If it is a decimal "
-        "mark, convert the column to numbers first."
+    "bare_percents": "{column} has a % sign in only some cells. All were read as percentages.",
+    "code_for_gaps": (
+        "{code:.0f} in {column} was read as missing, as the other sample has gaps in its place."
     ),
     "missing_code": (
         "{column} has {code:.0f}, far from its other values, and it was used as a number. If it "
@@ -85,11 +76,9 @@ WORDING = {
         "{column} mixes numbers and words ({levels}), and was read as categories. If the words "
         "mean 'missing', write NA in their place."
     ),
-    "na_among_codes": (
-        "'NA' in {column} was read as missing. If it is a code like {code}, spell it another way."
-    ),
-    "century": "Two-digit years in {column}, as in {cell}, were read as {first} to {last}.",
-    "month_and_year": "{cell} in {column} was read as a month and a year, not a month and a day.",
+    "na_is_code": "NA in {column} was read as one of its codes, and not as missing.",
+    "century": "Two-digit years in {column} were read as {first} to {last}.",
+    "month_and_year": "In {column}, a date such as Jan-24 was read as a month and a year.",
     "mixed_zones": "{column} has times with a zone and without. Those without were read as UTC.",
     "little_overlap": (
         "The samples have few rows that are alike in {columns}, so the answer speaks only for "
@@ -106,7 +95,7 @@ WORDING = {
         "{column} went through float32 in {sample}, so both samples were compared at that "
         "precision."
     ),
-    "last_digits": "Values of {column} that differ only from the 15th digit were read as one.",
+    "last_digits": "Values of {column} that differ only by errors of rounding were read as one.",
     "rounded": (
         "{column} is rounded to {grid} in {sample}, so the other sample was rounded alike."
     ),
@@ -116,11 +105,10 @@ WORDING = {
     ),
 }
 # A column that was left out may hide a difference, but it cannot undo one that was found.
-DOUBTS_OF_NO_DIFFERENCE = ("left_out_differs", "guessed_identifier", "date_stamp", "kinds_clash")
+DOUBTS_OF_NO_DIFFERENCE = ("left_out_differs", "guessed_identifier", "date_stamp")
 DOUBTS: tuple[str, ...] = (
     "little_overlap",
     "empty_column",
     "possible_rounding",
-    "unequal_limits",
     *DOUBTS_OF_NO_DIFFERENCE,
 )

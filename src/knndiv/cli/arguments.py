@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import knndiv
 from knndiv._errors import InputError
 from knndiv._text import tidy
-from knndiv.cli._printing import print_result
+from knndiv.cli.printing import print_result
 
 DEFAULT_FUNCTIONALS = ("hellinger2", "total_variation", "jensen_shannon", "bayes_error")
 METHODS = ("auto", "paper", "plugin", "bernstein", "mst", "ensemble_plugin", "gaussian", "kde")
@@ -95,7 +95,7 @@ def _mistake(arguments: argparse.Namespace) -> str | None:
     return f"give --{repeated[0]} once, or once for each file" if repeated else None
 
 
-def _has_many_samples(arguments: argparse.Namespace) -> bool:
+def has_many_samples(arguments: argparse.Namespace) -> bool:
     """Whether `knndiv compare` is to make a table of comparisons, and not just one."""
     return arguments.by is not None or bool(arguments.reference) or len(arguments.files) > 2
 
@@ -114,7 +114,7 @@ def _mistake_in_samples(arguments: argparse.Namespace) -> str | None:
         return "--by takes the names from its column, so leave out --names"
     if names and (len(names) != max(files, 2) or not all(map(tidy, names))):
         return "--names takes a name for each sample, as in --names January July"
-    if _has_many_samples(arguments) and (arguments.plot or arguments.rows):
+    if has_many_samples(arguments) and (arguments.plot or arguments.rows):
         return "--plot and --rows are for two samples. For more, use --html or --json"
     return None
 
@@ -131,6 +131,8 @@ def _build_parser() -> argparse.ArgumentParser:
         epilog=_EXAMPLES + "".join(_PAIRED_EXAMPLES.values()) + "  knndiv experiment --cores 4\n",
         **style,
     )
+    # The flags that only some commands have.
+    parser.set_defaults(label=None, by=None, weights=None, rows=None, given=[], y=[])
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     compare = commands.add_parser(
         "compare",
@@ -178,7 +180,7 @@ def _build_parser() -> argparse.ArgumentParser:
 def _add_paired(add: Callable[..., object], command: str) -> None:
     add("files", nargs="*", metavar="FILE", help=_FILE_HELP)
     if command == "information":
-        x_help = "the first set (default: all others, but for ids, dates and text)"
+        x_help = "the first set (default: all others, but for ids)"
         add("--x", "--columns", dest="columns", metavar="COLUMN", help=x_help, **_MANY)
         add("--y", required=True, metavar="COLUMN", help="the second set", **_MANY)
         given_help = "columns to allow for: what does x still tell about y once these are known?"
@@ -233,7 +235,7 @@ def _add_sample(add: Callable[..., object]) -> None:
 
 
 def _add_columns(add: Callable[..., object]) -> None:
-    add("--columns", metavar="COLUMN", help="use just these, even ids, dates or text", **_MANY)
+    add("--columns", metavar="COLUMN", help="use just these, even ids or date stamps", **_MANY)
 
 
 def _add_exclusions(add: Callable[..., object]) -> None:

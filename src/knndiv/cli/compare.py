@@ -14,22 +14,25 @@ from knndiv._report.as_json import format_json
 from knndiv._report.as_text import format_details, format_headline
 from knndiv._report.findings import Findings
 from knndiv._text import sample_names
-from knndiv.cli._gates import Gates
-from knndiv.cli._printing import print_message, print_result
 from knndiv.cli.arguments import DEFAULT_FUNCTIONALS
 from knndiv.cli.destination import SUFFIXES, check_path, write_file
 from knndiv.cli.extras import require_extra
+from knndiv.cli.gates import Gates
+from knndiv.cli.printing import print_message, print_result
 from knndiv.cli.rows_file import format_rows
 from knndiv.cli.splitting.by_file import pair_files
 from knndiv.cli.splitting.by_label import split_by_label
-from knndiv.cli.splitting.model import Selection, Split
-from knndiv.cli.steps import _errors_in_flag_terms, progress, read_files
+from knndiv.cli.splitting.choosing import Selection, Split
+from knndiv.cli.steps import errors_in_flag_terms, progress, read_files
 from knndiv.functionals import resolve_all
 
 
 def run_compare(arguments: argparse.Namespace) -> bool:
     """Return whether the result passes --fail-above and --fail-unless-below."""
-    functionals, gates = _functionals(arguments.functional, arguments.method), Gates.of(arguments)
+    functionals, gates = (
+        chosen_functionals(arguments.functional, arguments.method),
+        Gates.of(arguments),
+    )
     if gates.are_set and "hellinger2" not in functionals:
         functionals.append("hellinger2")
     paths = {flag: path for flag in SUFFIXES if (path := getattr(arguments, flag)) is not None}
@@ -41,10 +44,10 @@ def run_compare(arguments: argparse.Namespace) -> bool:
         raise InputError("--rows needs the log ratios of --method auto. Leave out one of the two.")
     with progress() as announce:
         announce("Reading")
-        split = load_samples(arguments, keep_parsed=True)
-        x0, x1 = split.frames
-        announce(f"Comparing {len(x0):,} rows with {len(x1):,}")
-        with _errors_in_flag_terms():
+        split = load_samples(arguments)
+        x0, x1 = split.tables
+        announce(f"Comparing {x0.length:,} rows with {x1.length:,}")
+        with errors_in_flag_terms():
             comparison = knndiv.compare(
                 x0,
                 x1,
@@ -100,24 +103,22 @@ def _render(flag: str, path: str, findings: Findings, split: Split) -> tuple[byt
     return render_plot(findings, Path(path).suffix[1:].lower())
 
 
-def load_samples(arguments: argparse.Namespace, keep_parsed: bool = False) -> Split:
-    """Read the files and cut out the two samples. With `keep_parsed`, do not change the frames."""
-    remarks = Remarks()
-    keep_cells = arguments.rows is not None
-    tables = read_files(arguments, remarks, keep_cells=keep_cells, keep_parsed=keep_parsed)
-    selection = Selection._of(arguments)
-    if selection.label is None:
-        split = pair_files(tables[0], tables[1], selection, remarks)
+def load_samples(arguments: argparse.Namespace) -> Split:
+    """Read the files and cut out the two samples."""
+    remarks, selection = Remarks(), Selection.of(arguments)
+    files = read_files(arguments, remarks)
+    if arguments.label is None:
+        split = pair_files(files, selection, remarks)
     else:
-        split = split_by_label(tables[0], selection.label, selection, remarks)
+        split = split_by_label(files[0], arguments.label, arguments.classes, selection, remarks)
     split.options.update(ordered=arguments.ordered, complete_rows=arguments.complete_rows)
-    if names := getattr(arguments, "names", None):
-        first, second = sample_names(names)
+    if arguments.names:
+        first, second = sample_names(arguments.names)
         split = replace(split, source=replace(split.source, names=(first, second)))
     return split
 
 
-def _functionals(arguments: list[str], method: str) -> list[str]:
+def chosen_functionals(arguments: list[str], method: str) -> list[str]:
     names = [name.strip() for argument in arguments for name in argument.split(",")]
     if not names and method != "auto":
         from knndiv.paper._methods import METHODS

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from knndiv._errors import InputError, unreadable
 from knndiv._text import tidy
-from knndiv.cli._printing import check_output, print_message
-from knndiv.cli.arguments import _has_many_samples, parse_arguments
+from knndiv.cli.arguments import has_many_samples, parse_arguments
+from knndiv.cli.printing import check_output, print_message
 
 ABOVE_LIMIT = 1
 BAD_INPUT = 2
@@ -34,8 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         check_output()
         _check_inputs(arguments.files)
         # Imported late, so that --help and a mistyped path do not wait for pandas.
-        if arguments.command == "compare" and _has_many_samples(arguments):
-            from knndiv.cli._many import run_many
+        if arguments.command == "compare" and has_many_samples(arguments):
+            from knndiv.cli.many import run_many
 
             passes = run_many(arguments)
         elif arguments.command == "compare":

@@ -1,12 +1,10 @@
-"""The optional packages that some flags and formats need."""
+"""The optional packages that some flags need."""
 
 from importlib.util import find_spec
 
 from knndiv._errors import InputError
 
 _PACKAGES_OF_EXTRA = {
-    "excel": ["openpyxl"],
-    "parquet": ["pyarrow"],
     "plot": ["matplotlib"],
     "workflow": ["snakemake", "matplotlib"],
 }

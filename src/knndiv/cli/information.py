@@ -2,18 +2,16 @@
 
 import argparse
 from dataclasses import replace
-
-import numpy as np
+from typing import Any
 
 from knndiv._data.paired import Paired, to_paired
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
 from knndiv._report.paired import format_paired, format_paired_json
 from knndiv._text import quote
-from knndiv.cli._printing import print_result
-from knndiv.cli.reading.model import Table
-from knndiv.cli.splitting.choosing import Choice, choose
-from knndiv.cli.splitting.model import Selection
+from knndiv.cli.printing import print_result
+from knndiv.cli.reading.model import File
+from knndiv.cli.splitting.choosing import Choice, Selection, choose
 from knndiv.cli.splitting.names import find_column, find_columns
 from knndiv.cli.steps import progress, read_files
 from knndiv.information import _estimate
@@ -24,55 +22,55 @@ def run_information(arguments: argparse.Namespace) -> None:
     with progress() as announce:
         announce("Reading")
         remarks = Remarks()
-        (table,) = read_files(arguments, remarks, keep_parsed=True)
-        paired = load_paired(table, arguments, remarks)
+        (file,) = read_files(arguments, remarks)
+        paired = load_paired(file, arguments, remarks)
         announce(f"Learning from {len(paired.rows):,} rows")
         estimate = _estimate(name, paired, arguments.seed, arguments.jobs)
     formatter = format_paired_json if arguments.json else format_paired
-    print_result(formatter(estimate, paired, table.frame.index.to_numpy()))
+    print_result(formatter(estimate, paired, file.table.row_labels.to_numpy()))
 
 
-def load_paired(table: Table, arguments: argparse.Namespace, remarks: Remarks) -> Paired:
-    def positions(wanted: list[str], flag: str) -> set[int]:
-        return find_columns(wanted, [table], flag)[0]
-
+def load_paired(file: File, arguments: argparse.Namespace, remarks: Remarks) -> Paired:
     labelled = arguments.command == "bayes-error"
-    x_flag, y_flag = ("--columns", "--label") if labelled else ("--x", "--y")
-    if labelled:
-        in_y = {find_column(arguments.label, table, y_flag).position}
-    elif not (in_y := positions(arguments.y, y_flag)):
+    x_flag = "--columns" if labelled else "--x"
+    flags = {
+        "--groups": [] if arguments.groups is None else [arguments.groups],
+        x_flag: arguments.columns,
+        "--y": arguments.y,
+        "--exclude": arguments.exclude,
+        "--given": arguments.given,
+    }
+    named = {flag: find_columns(wanted, [file], flag)[0] for flag, wanted in flags.items()}
+    in_y = {find_column(arguments.label, file, "--label")} if labelled else named["--y"]
+    if not in_y:
         raise InputError("--y names no column. Give at least one.")
-    groups = [] if arguments.groups is None else [arguments.groups]
-    # A program may pass arguments of its own making, without the newer flag.
-    given = getattr(arguments, "given", [])
-    in_given = positions(given, "--given")
-    # As with compare, --columns may name the label.
-    named = {"--groups": groups, x_flag: [] if labelled else arguments.columns}
-    for taken, flag in (in_y, y_flag), (in_given, "--given"):
-        for other, wanted in named.items():
-            if both := [c for c in table.columns if c.position in taken & positions(wanted, other)]:
-                raise InputError(
-                    f"{quote(both[0].name)} is in both {other} and {flag}. Choose one."
-                )
-        named |= {y_flag: [] if labelled else arguments.y, "--exclude": arguments.exclude}
+    clashes = [
+        ("--groups", "--y"),
+        (x_flag, "--y"),
+        *((other, "--given") for other in list(flags)[:-1]),
+    ]
+    if labelled:
+        named["--label"], clashes = in_y, [("--groups", "--label")]
+    for one, other in clashes:
+        if both := named[one] & named[other]:
+            raise InputError(f"{quote(min(both))} is in both {one} and {other}. Choose one.")
 
-    def chosen(among: set[int], selection: Selection) -> Choice:
-        return choose([(c,) for c in table.columns if c.position in among], [table], selection)
+    def chosen(among: set[str], **flags: Any) -> Choice:
+        matches = [(name,) for name in file.positions if name in among]
+        return choose(matches, [file], Selection(categories=arguments.categories, **flags))
 
-    shared = Selection(categories=arguments.categories)
-    own = {name: getattr(arguments, name) for name in ("columns", "exclude", "groups")}
-    in_x = {column.position for column in table.columns} - in_y - in_given
-    x, y = chosen(in_x, replace(shared, **own)), chosen(in_y, shared)
+    in_x = set(file.positions) - in_y - named["--given"]
+    x = chosen(in_x, columns=arguments.columns, exclude=arguments.exclude, groups=arguments.groups)
     # The columns of --y and --given are wanted even if they look like ids.
-    others = [y, chosen(in_given, shared)] if in_given else [y]
+    others = [chosen(among) for among in (in_y, named["--given"]) if among]
     paired = to_paired(
-        x.cut(table, 0, table.name, np.s_[:]),
-        y.cut(table, 0, table.name, np.s_[:]),
+        x.cut(file),
+        others[0].cut(file),
         x.options.get("groups"),
         [name for each in (x, *others) for name in each.options["categories"]],
         (x.options["columns"] or []) + [name for each in others for name in each.matches],
         labelled=labelled,
-        given=others[1].cut(table, 0, table.name, np.s_[:]) if in_given else None,
+        given=others[1].cut(file) if others[1:] else None,
     )
     left_out = {name: why.replace("--columns", x_flag) for name, why in x.left_out.items()}
     return replace(

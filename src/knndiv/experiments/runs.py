@@ -97,7 +97,8 @@ class Run:
         could not do this: a clone has none, and they can be lost.
         """
         text = self.to_json()
-        path = Path(".snakemake/settings", self.name, f"{short_digest(text)}.json")
+        # Each run has a folder of its own, as Snakemake misses a file in one that it has listed.
+        path = Path(".snakemake/settings", self.name or "main", f"{short_digest(text)}.json")
         if not (base / path).exists():
             write_text(base / path, text, make_folders=True)
         return str(path)

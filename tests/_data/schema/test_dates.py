@@ -59,15 +59,14 @@ def test_full_years_settle_the_century(beside):
         (["2024-01-01 10:00 IST", "2024-01-01 10:00 UTC"], "zone 'IST'"),
     ],
 )
-def test_ambiguous_dates_are_refused_only_if_asked_for(cells, message, beside):
-    assert beside(cells * 3, cells * 3).names == beside(DAYS, cells * 3).names == ["noise"]
+def test_ambiguous_dates_are_refused(cells, message, beside):
     with pytest.raises(ValueError, match=message):
-        beside(cells * 3, cells * 3, columns="x")
+        beside(cells * 3, cells * 3)
 
 
 def test_impossible_date_is_named(beside):
     cells = ["2024-02-30", *DAYS.strftime("%Y-%m-%d")]
-    assert "'2024-02-30' in row 0" in beside(cells, cells, columns="x").warnings["stray_cells"]
+    assert "not in row 0" in beside(cells, cells, columns="x").warnings["stray_cells"]
 
 
 def test_typed_dates_are_compared_unless_they_only_stamp_the_samples(beside, read):
@@ -86,3 +85,23 @@ def test_times_of_day_in_one_sample_only_are_dropped(beside):
 def test_times_among_durations_are_durations(beside):
     cells = [dt.time(1, 30), dt.timedelta(hours=25), None] * 2
     assert beside(cells, cells).cells == [5400, 90000, None] * 4
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%Y%m%d"])
+def test_written_dates_are_compared_as_typed_ones_are(form, beside):
+    first, second = DAYS[:40], DAYS[20:]
+    assert beside(first.strftime(form), second.strftime(form)).cells == beside(first, second).cells
+    # Even where only one order of day and month would make them stamps.
+    assert beside(DAYS[:9].strftime(form), DAYS[31:40].strftime(form)).names == ["noise"]
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_the_other_sample_settles_the_order_of_day_and_month(form, beside):
+    first, second = beside(DAYS[31:41], DAYS[31:41].strftime(form)).sides
+    assert first.tolist() == second.tolist()
+
+
+def test_dates_of_birth_and_lap_times_are_no_stamps(beside):
+    assert beside(DAYS[:30], DAYS[30:], "date of birth").names[0] == "date of birth"
+    found = beside(*([f"{m}:{s:02}.50" for s in range(30)] for m in (3, 5)))
+    assert found.column.values[[0, 31]] * 86400 == pytest.approx([180.5, 301.5])

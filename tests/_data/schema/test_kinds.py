@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knndiv._data.tables.identifiers import FREE_TEXT
+from knndiv._data.tables.identifiers import SERIAL_LABEL
 
 VALUES = list(np.linspace(1.1, 7.7, 30))
 
@@ -40,15 +40,15 @@ def test_categories_by_name_and_by_position(beside, read):
 
 
 def test_thousands_of_levels_are_all_kept(beside, rng):
-    first, second = (rng.integers(3000, size=1000).astype(str).astype(object) + "x" for _ in "ab")
+    first, second = ("x" + rng.integers(3000, size=1000).astype(str).astype(object) for _ in "ab")
     assert beside(first, second).cells == [*first, *second]
 
 
-def test_text_that_never_repeats_is_left_out_even_if_both_samples_have_it(beside):
+def test_numbered_text_that_never_repeats_is_left_out_even_if_both_samples_have_it(beside):
     texts = [f"seen by Dr {i}" for i in range(40)]
     found = beside(texts, texts)
-    assert found.dataset.columns_left_out == {"x": FREE_TEXT}
-    assert "'x' (free text)" in found.notes["columns_left_out"]
+    assert found.dataset.columns_left_out == {"x": SERIAL_LABEL}
+    assert "'x' (an id, by its values)" in found.notes["columns_left_out"]
 
 
 def test_plain_array_loses_no_column(read):
@@ -110,16 +110,19 @@ def test_mostly_censored_column_is_still_numbers(beside):
     assert beside(cells, cells).cells[49:52] == pytest.approx([0.5, 0.7, 1.2], abs=0.001)
 
 
-def test_limit_in_one_sample_only_is_named(beside):
-    found = beside(["<3" if value < 3 else value for value in VALUES], VALUES)
-    assert "'<3'" in found.warnings["unequal_limits"]
+@pytest.mark.parametrize("other", [-np.inf, 2])
+def test_both_samples_are_censored_at_the_higher_limit(other, beside):
+    samples = ([f"<{limit}" if x < limit else x for x in VALUES] for limit in (3, other))
+    first, second = beside(*samples).sides
+    assert first.tolist() == second.tolist()
+    assert first[first >= 3].tolist() == [x for x in VALUES if x >= 3]
 
 
 def test_stray_words_are_gaps_and_named_by_their_index(read):
     frame = pd.DataFrame({"x": ["broken", *VALUES]}, index=range(100, 131))
     found = read(frame, frame[1:])
     assert found.cells == [None, *VALUES, *VALUES]
-    assert "x0: 'x' holds numbers, but has 'broken' in row 100" in found.warnings["stray_cells"]
+    assert "x0: 'x' holds numbers, but not in row 100" in found.warnings["stray_cells"]
 
 
 def test_booleans_beside_other_numbers_are_numbers(beside):
@@ -129,7 +132,8 @@ def test_booleans_beside_other_numbers_are_numbers(beside):
 @pytest.mark.parametrize(
     ("name", "first", "second", "warned"),
     [
-        ("subject_id", np.arange(60) // 3, np.arange(60) // 3, True),
+        ("subject_id", np.arange(60) // 3, 20 + np.arange(60) // 3, True),
+        ("store_id", np.arange(60) // 3, np.arange(60) // 3, False),
         ("patient", np.arange(60) // 3, 20 + np.arange(60) // 3, True),
         ("Patient name", ["Ann", "Bo"] * 30, ["Cy", "Di"] * 30, True),
         ("id", [0, 1, *range(58)], range(60), False),

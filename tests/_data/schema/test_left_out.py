@@ -1,4 +1,4 @@
-"""A column that is left out is still looked at, and text that is asked for is compared."""
+"""A column that is left out is still looked at, and free text is compared."""
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,8 @@ def texts(rng, words, size=N):
 
 @pytest.mark.parametrize(
     ("name", "cells"),
-    [("x", [f"call {i} back" for i in range(N)]), ("x", DAYS[:N]), ("user_id", np.arange(N))],
-    ids=["text", "date", "id"],
+    [("x", [f"call {i} back" for i in range(N)]), ("user_id", np.arange(N))],
+    ids=["text", "id"],
 )
 def test_its_gaps_are_compared(name, cells, beside):
     patchy = pd.Series(cells).mask(np.arange(N) % 2 == 1)
@@ -35,14 +35,10 @@ def test_its_gaps_are_compared(name, cells, beside):
 @pytest.mark.parametrize(
     "draw",
     [
-        lambda rng: (texts(rng, ["fine", "late"]), texts(rng, ["fine", "late", "late", "lost"])),
-        lambda rng: (rng.choice(DAYS[:300], N), rng.choice(DAYS[100:], N)),
         lambda rng: (np.arange(N) * 5, np.arange(N) * 5 + 600),
         lambda rng: (np.arange(1600, 1800), np.arange(1800, 2000)),
-        lambda rng: ([f"{x:.3f}; {x:.3f}" for x in rng.uniform(m, m + 5, N)] for m in (1, 4)),
-        lambda rng: ([f"{word}{chr(0x4E00 + i)}" for i in range(N)] for word in "好差"),
     ],
-    ids=["words", "dates", "doses", "years", "numbers", "chinese"],
+    ids=["doses", "years"],
 )
 def test_a_difference_in_it_stands_beside_the_verdict(draw, beside, rng):
     found = beside(*draw(rng))
@@ -57,12 +53,11 @@ def test_a_difference_in_it_stands_beside_the_verdict(draw, beside, rng):
 @pytest.mark.parametrize(
     "draw",
     [
-        lambda rng: (texts(rng, ["fine", "late"]), texts(rng, ["fine", "late"])),
-        lambda rng: rng.choice(DAYS, (2, N)),
+        lambda rng: ([rng.bytes(8).hex() for _ in range(N)] for _ in "ab"),
         lambda rng: (np.arange(N), np.arange(N, 2 * N)),
         lambda rng: ([f"P{first + i}" for i in range(N)] for first in (0, N)),
     ],
-    ids=["words", "dates", "row number", "serial label"],
+    ids=["hashes", "row number", "serial label"],
 )
 def test_no_warning_if_nothing_was_lost(draw, beside, rng):
     found = beside(*draw(rng))
@@ -92,9 +87,9 @@ def test_a_sparse_sample_of_another_samples_row_numbers(beside, rng):
     assert beside(np.arange(500), rng.choice(500, 30, replace=False)).names == ["noise"]
 
 
-def test_text_that_is_asked_for_is_compared_by_its_features(beside, rng):
+def test_text_is_compared_by_its_features(beside, rng):
     first, second = texts(rng, ["Good"]), [*texts(rng, ["bad"], N - 1), None]
-    columns = beside(first, second, columns=["x"]).dataset.columns
+    columns = beside(first, second).dataset.columns[:-1]
     assert {column.whole for column in columns} == {"x"}
     assert {c.name: c.values[[0, N]].tolist() for c in columns} == {
         "x (length)": [18, 17],

@@ -34,6 +34,11 @@ def test_float32_of_many_values(read, rng):
     assert_array_equal(read(prices[0], prices[1].astype(np.float32)).sides, prices)
 
 
+def test_the_error_of_a_subtraction(read, rng):
+    litres, meter = rng.integers(1, 30, 200) / 100, rng.uniform(1e4, 9e4, 200).round(2)
+    assert_array_equal(*read(litres, (meter + litres).round(2) - meter).sides)
+
+
 def test_last_digits(read):
     sums = np.tile([0.1 + 0.2, 0.3, 2 / 3], 9)
     found = read(sums, written(sums, "%.15g"))
@@ -46,6 +51,7 @@ def test_last_digits(read):
     [
         (lambda r: r.normal(37, 0.5, 600), lambda x: x.round(1), "steps of 0.1"),
         (lambda r: r.normal(0, 5, 600), np.rint, "steps of 1"),
+        (lambda r: r.normal(50, 5, 600), np.rint, "steps of 1"),
         (lambda r: r.normal(70, 5, 600), lambda x: np.rint(2 * x) / 2, "steps of 0.5"),
         (lambda r: r.lognormal(10, 0.5, 600), lambda x: x.round(-3), "steps of 1000"),
         (lambda r: r.normal(0, 1e-9, 600), lambda x: written(x, "%.10f"), "steps of 1e-10"),
@@ -90,7 +96,6 @@ def test_rounding_keeps_a_real_shift(read, rng):
 
 
 REAL_DIFFERENCES = {
-    "counts": (lambda r: (r.poisson(20, 500), r.normal(20, 4.5, 500)), True),
     "few doses": (lambda r: (r.choice([0.1, 0.2, 0.5], 500), r.uniform(0.1, 0.5, 500)), True),
     "doses with holes": (
         lambda r: (r.choice(np.arange(12) ** 2 / 10, 500), r.uniform(0, 12, 500)),

@@ -55,9 +55,14 @@ def test_a_part_never_takes_the_name_of_a_column(read):
     assert read(sample, sample).names == ["s.size.w", "s.tag (part)", "s.tag"]
 
 
-def test_vectors_in_one_sample_only_are_named(beside):
-    found = beside(list(MATRIX), MATRIX[:, 0])
-    assert (found.names, list(found.warnings)) == (["noise"], ["kinds_clash"])
+def test_vectors_in_one_sample_only_are_refused(beside):
+    with pytest.raises(ValueError, match="'x' holds numbers in one sample"):
+        beside(list(MATRIX), MATRIX[:, 0])
+
+
+def test_a_record_is_not_empty_for_lacking_some_fields(beside):
+    first, second = ([{key: row} for row in range(9)] for key in "ab")
+    assert "empty_column" not in beside(first, second).warnings
 
 
 def test_a_tuple_can_be_a_level_or_a_group(beside):
@@ -68,5 +73,5 @@ def test_a_tuple_can_be_a_level_or_a_group(beside):
 
 def test_vectors_that_are_too_long_are_refused(read):
     sample = {"e": np.zeros((5, 5000))}
-    with pytest.raises(ValueError, match="5000 columns are more than the limit"):
+    with pytest.raises(ValueError, match="'e' has 5000 parts"):
         read(sample, sample)

@@ -2,18 +2,23 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from knndiv._data.tables.vectors import as_vector
+from knndiv._data.tables.containers import as_table
 from knndiv._many.reading.labels import label_rows
 from knndiv._many.reading.periods import UNITS, period_name, period_numbers
 from knndiv._messages import Remarks
 
 
+def as_labels(values):
+    return as_table(values, "by").labels(0)
+
+
 def labels_of(values, every=None, column="when"):
-    labelling = label_rows(as_vector(values), column, every, Remarks())
+    labelling = label_rows(as_labels(values), column, every, Remarks())
     return [labelling.labels[code] if code >= 0 else None for code in labelling.codes]
 
 
@@ -43,6 +48,15 @@ IN_NEW_YORK = EVENINGS.dt.tz_localize("America/New_York")
         ["31/01/2024 23:30", "01/02/2024 00:30", ""],
         ["1/31/24 11:30 PM", "2/1/24 12:30 AM", "NA"],
         ["31 Jan 2024", "Feb 1, 2024", None],
+        ["Wed Jan 31 23:30:00 2024", "Thu Feb  1 00:30:00 2024 +0100", ""],
+        ["Wed Jan 31 23:30:00 -0500 2024", "Thu Feb 01 00:30:00 CET 2024", ""],
+        ["[31/Jan/2024:23:30:00 -0500]", "01FEB2024:00:30:00", ""],
+        ["2024-01-31-23.30.00.000000", "20240201T003000Z", ""],
+        ["31. 1. 2024", "2024年2月1日", ""],
+        pl.from_pandas(IN_NEW_YORK),
+        [2024013123, 2024020100, np.nan],
+        [20240131233000, 20240201003000, np.nan],
+        [45322.9, 45323.1, np.nan],
         [20240131, 20240201, np.nan],
         [1706743800, 1706747400, np.nan],
         [1706743800_000, 1706747400_000, np.nan],
@@ -53,7 +67,7 @@ def test_a_row_is_in_the_month_of_its_own_clock(values):
 
 
 def test_periods_without_rows_are_kept():
-    labelling = label_rows(as_vector(["2024-04-02", "2023-12-31"]), "day", "quarter", Remarks())
+    labelling = label_rows(as_labels(["2024-04-02", "2023-12-31"]), "day", "quarter", Remarks())
     assert labelling.labels == ["2023-Q4", "2024-Q1", "2024-Q2"]
 
 
@@ -62,6 +76,9 @@ def test_periods_without_rows_are_kept():
     [
         ([10, 9, 10], "month", [9, 10], True),
         ([10, 9, 10], "site", [9, 10], False),
+        (["1.2", "1.10", "1.1"], "version", [1.1, 1.2, "1.10"], False),
+        (["1.3.10", "1.2.11"], "version", ["1.2.11", "1.3.10"], False),
+        (["NA", "Europe"], "region", ["Europe", "NA"], False),
         ([1, 0], "day_of_week", [0, 1], False),
         (["2024-W10", "2024-W9"], "batch", ["2024-W9", "2024-W10"], True),
         (["Feb 2024", "Jan 2024"], "batch", ["2024-01", "2024-02"], True),
@@ -70,22 +87,16 @@ def test_periods_without_rows_are_kept():
     ],
 )
 def test_labels_without_every(values, column, labels, are_periods):
-    labelling = label_rows(as_vector(values), column, None, Remarks())
+    labelling = label_rows(as_labels(values), column, None, Remarks())
     assert (labelling.labels, labelling.are_periods) == (labels, are_periods)
     assert labelling.codes[0] == (values[0] != "North")
-
-
-def test_a_cell_that_is_no_date_is_reported():
-    remarks = Remarks()
-    labelling = label_rows(as_vector(["2024-01-31"] * 9 + ["2024-02-31"]), "day", "month", remarks)
-    assert labelling.codes[-1] == -1
-    assert "'2024-02-31'" in remarks.warnings[0]
 
 
 @pytest.mark.parametrize(
     ("values", "every", "message"),
     [
         (["01/02/2024", "01/03/2024"], "month", "the day or the month first"),
+        (["2024-01-31"] * 9 + ["2024-02-31"], "month", "not in 1 row, such as '2024-02-31'"),
         (["north", "south"], "month", "needs dates"),
         ([3, 4], "month", "needs dates"),
         (["2024-01-01 10:00", "2024-01-01 11:00"], None, "every='month'"),

@@ -1,7 +1,5 @@
 """Columns that tell the samples, or the classes, apart on their own."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from knndiv._data.dataset import Column
@@ -15,13 +13,15 @@ def warn_of_empty_columns(
     columns: list[Column], parts: list[slice], is_named: bool, remarks: Remarks
 ) -> None:
     """Name the columns that are empty in one sample and not in all. `parts` are the samples."""
-    titles = defaultdict(list)
+    # A record is empty only if all of its fields are.
+    is_empty: dict[str, np.ndarray] = {}
     for column in columns:
-        is_empty = [_is_empty(column.values[part]) for part in parts]
-        if any(is_empty) and not all(is_empty):
-            titles[is_empty.index(True)].append(column.title(is_named))
-    for side in sorted(titles):
-        remarks.warn("empty_column", columns=listing(dict.fromkeys(titles[side])), side=side)
+        own = np.array([_is_empty(column.values[part]) for part in parts])
+        title = column.title(is_named)
+        is_empty[title] = own & is_empty.get(title, True)
+    for side in range(len(parts)):
+        if titles := [title for title, own in is_empty.items() if own[side] and not own.all()]:
+            remarks.warn("empty_column", columns=listing(titles), side=side)
 
 
 def without_overlap(columns: list[Column], parts: list[slice] | list[np.ndarray]) -> list[Column]:

@@ -13,16 +13,8 @@ from knndiv._data.schema.raw import RawColumn
 from knndiv._data.schema.recording import went_through_float32
 from knndiv._data.tables.cells import NO_WORD, Cells
 from knndiv._data.tables.dates import is_written_date
-from knndiv._data.tables.levels import (
-    GAP,
-    TRUE_AND_FALSE,
-    TRUTH,
-    Key,
-    find_levels,
-    word_key,
-    word_keys,
-)
-from knndiv._data.tables.spelling import is_placeholder, read_number, unquote
+from knndiv._data.tables.levels import GAP, Key, find_levels, word_key, word_keys
+from knndiv._data.tables.spelling import TRUE_AND_FALSE, TRUTH, is_placeholder, read_number, unquote
 from knndiv._errors import OptionError
 from knndiv._messages import Remarks
 from knndiv._text import count, listing, quote
@@ -57,9 +49,11 @@ class CategoryReader:
 
     def canonical(self, raw: RawColumn, remarks: Remarks) -> RawColumn:
         """The column with each date, and each code that lost digits, written in just one way."""
+        if "NA" in self.word_keys:
+            raw = _with_na_as_word(raw)
         if self.dates:
             days = raw.split(self.dates.days(raw, remarks) + self.dates.offset)
-            return replace(raw, sides=tuple(map(_with_iso_dates, raw.sides, days)))
+            return replace(raw, sides=tuple(map(with_iso_dates, raw.sides, days)))
         if self.is_single:
             singles = (replace(s, numbers=s.numbers.astype("f4"), integers=None) for s in raw.sides)
             return replace(raw, sides=tuple(singles))
@@ -99,6 +93,9 @@ def learn_categories(raw: RawColumn, remarks: Remarks) -> CategoryReader:
             remarks.note("single_precision", column=raw.title, side=single)
             reader = replace(reader, is_single=True)
     raw = reader.canonical(raw, remarks)
+    if "NA" in raw.tally:
+        raw = _with_na_as_word(raw)
+        remarks.note("na_is_code", column=raw.title)
 
     keys = word_keys(*raw.sides)
     _match_placeholders(raw, keys, remarks)
@@ -111,10 +108,7 @@ def learn_categories(raw: RawColumn, remarks: Remarks) -> CategoryReader:
     if is_truth:
         names = [_truth_name(words) for words in levels.spellings]
     elif not raw.is_category and raw.tally and any(side.is_number.any() for side in raw.sides):
-        remarks.warn("numbers_and_words", column=raw.title, levels=listing(map(quote, names), 14))
-    are_codes = names and all(name.isupper() and 2 <= len(name) <= 5 for name in names)
-    if are_codes and not is_truth and any("NA" in side.words for side in raw.sides):
-        remarks.warn("na_among_codes", column=raw.title, code=quote(names[0]))
+        remarks.note("numbers_and_words", column=raw.title, levels=listing(map(quote, names), 14))
     named = dict(zip(levels.keys, names, strict=True))
     return replace(reader, levels=named, word_keys=keys, is_truth=is_truth)
 
@@ -147,7 +141,7 @@ def _learn_dates_if_any(raw: RawColumn, remarks: Remarks) -> DateReader | None:
     return learn_dates(raw, remarks) if has_two_spellings else None
 
 
-def _with_iso_dates(cells: Cells, days: np.ndarray) -> Cells:
+def with_iso_dates(cells: Cells, days: np.ndarray) -> Cells:
     """Turn each date into a word such as "2024-01-31". Other cells stay as they are."""
     is_date = ~np.isnan(days)
     distinct, index = np.unique(days[is_date], return_inverse=True)
@@ -156,7 +150,11 @@ def _with_iso_dates(cells: Cells, days: np.ndarray) -> Cells:
     places = {word: code for code, word in enumerate(dict.fromkeys([*dates, *cells.words]))}
     codes = cells.by_word(places.__getitem__, NO_WORD)
     codes[is_date] = np.array([places[date] for date in dates], dtype=int)[index]
-    return Cells(np.where(is_date, np.nan, cells.numbers), tuple(places), codes)
+    return Cells(np.where(is_date, np.nan, cells.numbers), tuple(places), codes, cells.gap_words)
+
+
+def _with_na_as_word(raw: RawColumn) -> RawColumn:
+    return replace(raw, sides=tuple(side.with_na_as_word() for side in raw.sides))
 
 
 def _truth_name(spellings: list[str]) -> str:
@@ -168,7 +166,10 @@ def _truth_name(spellings: list[str]) -> str:
 
 def _match_placeholders(raw: RawColumn, keys: WordKeys, remarks: Remarks) -> None:
     """A word such as "None" is a level, unless it stands where another sample has its gaps."""
-    found = [[w for w in side.tally if keys[w] and is_placeholder(w)] for side in raw.sides]
+    found = [
+        [word for word in side.tally if keys[word] and word != "NA" and is_placeholder(word)]
+        for side in raw.sides
+    ]
     has_gaps = [side.missing.any() for side in raw.sides]
     if not any(gaps and not words for gaps, words in zip(has_gaps, found, strict=True)):
         return
@@ -192,7 +193,7 @@ def _keep_cased_codes_apart(raw: RawColumn, keys: WordKeys, remarks: Remarks) ->
     # M and m beside F and f are sloppy, as F is never kept apart.
     if words and set(keys.values()) != {(True, "m"), (True, "f")}:
         keys.update({word: (True, word) for word in words})
-        remarks.warn("case_kept", column=raw.title, spellings=listing(map(quote, words), 4))
+        remarks.note("case_kept", column=raw.title, spellings=listing(map(quote, words), 4))
 
 
 def _match_truth(raw: RawColumn, keys: WordKeys) -> bool:

@@ -1,8 +1,4 @@
-"""A column of dates, as days since 1970.
-
-A general parser guesses anew for each cell. Here the order of day and month, the century and the
-zones are settled for the column, and what cannot be settled is refused.
-"""
+"""A column of dates, as days since 1970, with one order, century and set of zones."""
 
 from dataclasses import dataclass, replace
 
@@ -12,22 +8,14 @@ from knndiv._data.schema.column import Column
 from knndiv._data.schema.numbers import choose_offset, to_floats
 from knndiv._data.schema.raw import RawColumn
 from knndiv._data.tables.cells import NANOSECONDS_A_DAY
-from knndiv._data.tables.dates import (
-    NO_ZONE,
-    OFFSET,
-    Parts,
-    shown_orders,
-    to_days,
-    unclear_zones,
-)
-from knndiv._data.tables.spelling import is_placeholder, spell
+from knndiv._data.tables.dates import LAST_SHORT_YEAR, NO_ZONE, unclear_zones
+from knndiv._data.tables.spelling import is_placeholder
 from knndiv._errors import OptionError
 from knndiv._messages import Remarks
 from knndiv._text import quote
 
-_LAST_SHORT_YEAR = 2029  # as in Excel
-# The chance that a row of one sample is the earlier. Periods that share a seventh give this.
-_STAMP_CONCORDANCE = 0.99
+# The chance that a row of the later sample is the earlier. Periods that share a seventh give this.
+_MOST_REVERSED = 0.01
 
 
 @dataclass(frozen=True)
@@ -40,40 +28,28 @@ class DateReader:
 
     def read(self, raw: RawColumn, remarks: Remarks) -> Column:
         values = self.days(raw, remarks)
-        strays = ~raw.missing & np.isnan(values) & ~raw.by_word(is_placeholder, False)
+        strays = ~raw.missing & np.isnan(values)
         if strays.any():
-            raw.warn_of_strays(strays, "dates", remarks)
+            raw.warn_of_strays(strays & ~raw.by_word(is_placeholder, False), "dates", remarks)
         return Column(raw.name, "date", values, offset=self.offset)
 
     def days(self, raw: RawColumn, remarks: Remarks) -> np.ndarray:
         """The days since 1970, less the offset; NaN for a cell that is no date."""
         values = to_floats(raw, self.offset, remarks, ticks=NANOSECONDS_A_DAY)
         self._check_zones(raw, remarks)
-        for side, written, part in zip(raw.sides, raw.dates, raw.split(values), strict=True):
-            days = self._days_by_cell(written, raw.title)
+        for side, dates, part in zip(raw.sides, raw.dates, raw.split(values), strict=True):
+            # A sample goes by the order of its own dates, and if they show none, by the column's.
+            orders = dates.orders or self.orders
+            if len(orders) != 1 and dates.depends_on_order:
+                raise OptionError(
+                    "Column {column} does not show whether {cell} has the day or the month first. "
+                    "Write its dates as 2024-01-31, or leave it out of `columns`.",
+                    column=raw.title,
+                    cell=quote(side.words[int(dates.parts["may_swap"].argmax())]),
+                )
             if side.declared != "date":
-                distinct, index = np.unique(side.numbers, return_inverse=True)
-                part[:] = np.array([days.get(spell(number), np.nan) for number in distinct])[index]
-            by_word = side.by_word(lambda word, days=days: days.get(word, np.nan), np.nan)  # type: ignore[misc]
-            np.copyto(part, by_word, where=side.is_word)
+                part[:] = dates.days(True in orders, self.last_short_year) - self.offset
         return np.floor(values) if self.whole_days else values
-
-    def _days_by_cell(self, written: dict[str, Parts], title: str) -> dict[str, float]:
-        """Go by the order of the sample's own dates, and if they show none, by the column's."""
-        orders = shown_orders(written.values()) or self.orders
-        if len(orders) != 1:
-            for cell, parts in written.items():
-                if "first" in parts and int(parts["first"]) != int(parts["next"]):
-                    raise OptionError(
-                        "Column {column} does not show whether {cell} has the day or the month "
-                        "first. Write its dates as 2024-01-31, or leave it out of `columns`.",
-                        column=title,
-                        cell=quote(cell),
-                    )
-        return {
-            cell: to_days(parts, True in orders, self.last_short_year) - self.offset
-            for cell, parts in written.items()
-        }
 
     def _check_zones(self, raw: RawColumn, remarks: Remarks) -> None:
         zones = _zones(raw) | self.zones
@@ -90,11 +66,10 @@ class DateReader:
 
 
 def learn_dates(raw: RawColumn, remarks: Remarks) -> DateReader:
-    written = {cell: parts for own in raw.dates for cell, parts in own.items()}
     reader = DateReader(
         offset=choose_offset(raw, ticks=NANOSECONDS_A_DAY),
-        orders=frozenset(shown_orders(written.values())),
-        last_short_year=_last_short_year(raw, written, remarks),
+        orders=frozenset(set[bool]().union(*(d.orders for d in raw.dates)) or _likely_order(raw)),
+        last_short_year=_last_short_year(raw, remarks),
         zones=frozenset(_zones(raw)),
     )
     samples = [days[~np.isnan(days)] for days in raw.split(reader.days(raw, remarks))]
@@ -106,43 +81,53 @@ def learn_dates(raw: RawColumn, remarks: Remarks) -> DateReader:
     return reader
 
 
-def stamps_the_samples(samples: list[np.ndarray]) -> bool:
+def are_apart_in_time(samples: list[np.ndarray]) -> bool:
     """Whether nearly all of the first sample comes before, or after, nearly all of another."""
     first, *others = (np.sort(days[~np.isnan(days)]) for days in samples)
     for other in others:
         if len(first) and len(other):
-            places = np.searchsorted(other, first, "left") + np.searchsorted(other, first, "right")
-            later = places.mean() / (2 * len(other))
-            if max(later, 1 - later) >= _STAMP_CONCORDANCE:
+            # Ties count for neither, as two periods often share the day on which they meet.
+            before = np.searchsorted(other, first, "left").mean() / len(other)
+            after = 1 - np.searchsorted(other, first, "right").mean() / len(other)
+            if min(before, after) <= _MOST_REVERSED and max(before, after) > 0.5:
                 return True
     return False
 
 
+def _likely_order(raw: RawColumn) -> set[bool]:
+    """Where no date shows it: the order under which the samples share many more of their dates.
+
+    Failing that, a part that is always 1 is the day, as in monthly data.
+    """
+    if not any(dates.depends_on_order for dates in raw.dates):
+        return set()
+    shared = {}
+    for day_first in True, False:
+        days = np.concatenate([np.unique(np.floor(each.days(day_first))) for each in raw.dates])
+        days = days[~np.isnan(days)]
+        shared[day_first] = len(days) - len(np.unique(days))
+    parts = np.concatenate([each.parts[each.parts["may_swap"]] for each in raw.dates])
+    by_sharing = {order for order in shared if shared[order] > 2 * shared[not order] + 1}
+    return by_sharing or {name == "month" for name in ("month", "day") if (parts[name] == 1).all()}
+
+
 def _zones(raw: RawColumn) -> set[str]:
-    """The zones of the times of day, by name."""
-    zones = set()
-    for side, written in zip(raw.sides, raw.dates, strict=True):
-        times = (parts for parts in written.values() if "hour" in parts)
-        zones |= {OFFSET if "shift" in p else p.get("zone", NO_ZONE).upper() for p in times}
-        if side.declared == "date" and (side.has_zone or (side.numbers % 1 > 0).any()):
-            zones.add(OFFSET if side.has_zone else NO_ZONE)
-    return zones
+    return set[str]().union(*(dates.zones for dates in raw.dates))
 
 
-def _last_short_year(raw: RawColumn, written: dict[str, Parts], remarks: Remarks) -> int:
+def _last_short_year(raw: RawColumn, remarks: Remarks) -> int:
     """The end of the century of two-digit years, moved to hold the years written in full."""
-    short = sorted(cell for cell, parts in written.items() if len(parts.get("year", "")) == 2)
-    if not short:
-        return _LAST_SHORT_YEAR
-    full = [int(parts["year"]) for parts in written.values() if len(parts.get("year", "")) == 4]
-    typed = [np.floor(1970 + s.numbers / 365.2425) for s in raw.sides if s.declared == "date"]
-    years = np.concatenate([full, *typed])
+    if not any(dates.parts["is_short"].any() for dates in raw.dates):
+        return LAST_SHORT_YEAR
+    written = [each.parts["year"][~each.parts["is_short"]] for each in raw.dates]
+    typed = [np.floor(1970 + each.numbered / 365.2425) for each in raw.dates]
+    years = np.concatenate([*written, *typed])
     # 1900-01-01 and 9999-12-31 stand for "none".
     years = years[(years > 1900) & (years < 2099)]
-    last = _LAST_SHORT_YEAR
+    last = LAST_SHORT_YEAR
     if len(years):
         last = int(max(min(last, years.min() + 99), years.max()))
-    remarks.note("century", column=raw.title, cell=quote(short[0]), first=last - 99, last=last)
-    if cell := next((c for c in short if {"day", "first"}.isdisjoint(written[c])), None):
-        remarks.note("month_and_year", column=raw.title, cell=quote(cell))
+    remarks.note("century", column=raw.title, first=last - 99, last=last)
+    if any(dates.lacks_days for dates in raw.dates):
+        remarks.note("month_and_year", column=raw.title)
     return last

@@ -8,22 +8,20 @@ import numpy as np
 from knndiv._data.schema import kinds
 from knndiv._data.schema.categories import learn_categories
 from knndiv._data.schema.column import Column
-from knndiv._data.schema.dates import learn_dates, stamps_the_samples
+from knndiv._data.schema.dates import learn_dates
 from knndiv._data.schema.left_out import GapReader, differ
 from knndiv._data.schema.model import Field, Reader, Schema
-from knndiv._data.schema.numbers import learn_numbers, warn_of_missing_codes
+from knndiv._data.schema.numbers import learn_numbers
 from knndiv._data.schema.raw import RawColumn
 from knndiv._data.schema.text import learn_text
 from knndiv._data.tables import identifiers
-from knndiv._data.tables.dates import is_written_date
 from knndiv._data.tables.nested import part_keys
-from knndiv._data.tables.selection import Header, check_size
+from knndiv._data.tables.selection import MAX_COLUMNS, Header, check_size
 from knndiv._errors import OptionError
 from knndiv._messages import Remarks
-from knndiv._text import listing, quote
+from knndiv._text import listing
 
 _DEEPEST = 8  # levels of nesting that are taken apart
-_TESTED_ROWS = 5000  # of a sample, in a column that is left out; bounds the cost
 _IDS = (identifiers.NAMED_ID, identifiers.GUESSED_ID)
 
 
@@ -131,6 +129,14 @@ def _parts(raw: RawColumn) -> Iterator[RawColumn]:
     if not keys:
         yield raw.flat()
         return
+    if len(keys) > MAX_COLUMNS:
+        raise OptionError(
+            "{column} has {parts} parts, which are more than the limit of {limit} columns. Leave "
+            "it out of `columns`, or keep fewer of its parts.",
+            column=raw.title,
+            parts=len(keys),
+            limit=MAX_COLUMNS,
+        )
     check_size(sum(map(len, raw.rows)), len(keys))
     for key in keys:
         yield from _parts(raw.part(key))
@@ -152,24 +158,21 @@ def _judge(candidate: _Candidate, is_requested: bool, finite_only: bool, remarks
     raw = candidate.raw
     # The items of a vector are measurements, however evenly they are spaced.
     is_item = bool(raw.path) and isinstance(raw.path[-1], int) and candidate.kind == "number"
-    may_guess = not (is_requested or is_item)
-    if may_guess and (reason := kinds.guessed_reason(raw, candidate.kind)):
-        candidate.reason = reason
-        return
-    try:
-        candidate.read(finite_only, remarks)
-    except OptionError:
-        if not may_guess:
-            raise
-        # A sample's dates are written ambiguously, and nobody asked for them.
-        candidate.reason = kinds.DATE
-        return
+    if not (is_requested or is_item):
+        candidate.reason = kinds.guessed_reason(raw, candidate.kind)
+        if candidate.reason == identifiers.NAMED_ID and identifiers.is_shared_trait(raw.sides):
+            candidate.kind, candidate.reason = "category", None
+        if candidate.reason:
+            return
+        if candidate.kind == "clash":
+            raise OptionError(
+                "{column} holds numbers in one sample and words or dates in the other. Write it "
+                "the same way in both, or leave it out of `columns`.",
+                column=raw.title,
+            )
+    candidate.read(finite_only, remarks)
     if len(candidate.columns) == 1:
-        (column,) = candidate.columns
-        candidate.reason = kinds.uniform_reason(column, finite_only)
-        may_be_stamp = may_guess and not candidate.reason and kinds.is_typed_time(raw)
-        if may_be_stamp and stamps_the_samples(raw.split(column.values)):
-            candidate.reason = kinds.STAMP
+        candidate.reason = kinds.uniform_reason(candidate.columns[0], finite_only)
 
 
 def _take_back_guesses(candidates: list[_Candidate], finite_only: bool, remarks: Remarks) -> None:
@@ -187,7 +190,7 @@ def _take_back_guesses(candidates: list[_Candidate], finite_only: bool, remarks:
         reason, candidate.reason = candidate.reason or "", None
         if not candidate.fields:
             candidate.read(finite_only, remarks)
-            if reason != kinds.CLASH:
+            if reason != kinds.STAMP:
                 remarks.warn("last_column", column=candidate.raw.title, reason=reason.split(",")[0])
 
 
@@ -197,37 +200,11 @@ def _remark_on(candidate: _Candidate, remarks: Remarks) -> None:
         remarks.warn("guessed_identifier", column=raw.title)
     elif reason == kinds.STAMP:
         remarks.warn("date_stamp", column=raw.title)
-    elif reason == kinds.CLASH:
-        has_dates = any(side.declared or is_written_date(side) for side in raw.sides)
-        second = "dates" if has_dates else "words"
-        remarks.warn("kinds_clash", column=quote(raw.name), first="numbers", second=second)
-    elif reason in (identifiers.FREE_TEXT, identifiers.ROW_NUMBER, kinds.DATE):
-        if _would_differ(candidate):
+    elif reason == identifiers.ROW_NUMBER and not identifiers.is_plain_count(raw.name, raw.sides):
+        # It may as well be a grid of doses, years or positions.
+        numbers = np.concatenate([side.numbers for side in raw.sides], dtype=float)
+        if differ([Column(raw.name, "number", numbers)], raw.labels):
             remarks.warn("left_out_differs", column=raw.title, reason=reason)
-    elif not reason and candidate.kind == "number":
-        warn_of_missing_codes(candidate.columns[0], raw.title, remarks)
-
-
-def _would_differ(candidate: _Candidate) -> bool:
-    """Whether a column that is left out would tell the samples apart if it were named."""
-    raw = candidate.raw
-    if len(raw.sides) < 2:
-        return False
-    if candidate.reason == identifiers.ROW_NUMBER and identifiers.is_plain_count(
-        raw.name, raw.sides
-    ):
-        return False
-    if candidate.reason == identifiers.FREE_TEXT and identifiers.is_serial_label(raw.tally):
-        return False
-    raw = raw.thinned(_TESTED_ROWS)
-    trial = _Candidate(raw, candidate.kind)
-    try:
-        trial.read(finite_only=False, remarks=Remarks())
-    except ValueError:
-        # Dates that cannot be read for certain are not known to be alike.
-        return len({frozenset(side.tally) for side in raw.sides}) > 1
-    labels = np.repeat(np.arange(len(raw.rows)), [len(rows) for rows in raw.rows])
-    return differ(trial.columns, labels)
 
 
 def _leave_out(candidate: _Candidate, with_gaps: bool) -> None:

@@ -60,7 +60,8 @@ class Schema:
         remarks = remarks or Remarks()
         header = Header((self._with_our_labels(as_table(rows, name)),))
         present = [label for label in self.parsed if None not in header.positions(label)]
-        raws = raw_columns(header, present, usual_mark=self.decimal_mark)
+        marked = {field.label for field in self.fields if field.is_trait}
+        raws = raw_columns(header, present, marked=marked, usual_mark=self.decimal_mark)
         by_label = {raw.label: raw for raw in raws}
 
         @cache
@@ -88,4 +89,4 @@ class Schema:
                 f"{table.name} has {count(len(table.names), 'column')}, and the rows that were "
                 f"learned from had {len(self.labels)}. Pass the same columns."
             )
-        return replace(table, names=self.labels, origins={}, parsed={})
+        return replace(table, names=self.labels)

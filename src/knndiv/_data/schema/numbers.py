@@ -1,26 +1,36 @@
-"""A column of numbers: long integers, censored cells, stray words and doubtful marks."""
+"""A column of numbers: long integers, censored cells, codes for gaps and stray words."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
-from itertools import permutations
 
 import numpy as np
 
+from knndiv._data.schema import units
 from knndiv._data.schema.column import Column
+from knndiv._data.schema.left_out import differ
 from knndiv._data.schema.raw import RawColumn
 from knndiv._data.schema.recording import Step, apply_steps, learn_steps
-from knndiv._data.tables.levels import TRUE_AND_FALSE, word_key
-from knndiv._data.tables.spelling import is_placeholder, read_censored, read_number, unquote
+from knndiv._data.tables.levels import word_key
+from knndiv._data.tables.marks import settle_marks
+from knndiv._data.tables.spelling import (
+    TRUE_AND_FALSE,
+    is_placeholder,
+    read_censored,
+    read_number,
+    unquote,
+)
 from knndiv._data.tables.vectors import EXACT_IN_FLOATS
-from knndiv._errors import InputError
+from knndiv._errors import InputError, OptionError
 from knndiv._messages import Remarks
 from knndiv._text import listing, quote
 
-_MISSING_CODES = (-99, -999, -9999, -99999, 999, 9999, 99999)
+_NINES = re.compile(r"-?9{2,}[789]?|-9")
+_ROUND_CODE = re.compile(r"-[1-9]0*")
+_LEAST_STRAY_SHARE = 0.02  # of a sample's rows; fewer move hellinger2 by under 0.01
 # How far beyond its limit a censored cell lies, in units of the column's spread. Float32 resolves
 # a thousandth with ease, and the odd digits keep it off any value that was written down.
 _CENSORED_STEP = 1e-3 * math.pi / 3
-_FEWEST_BEYOND_LIMIT = 5  # one slip of the pen is no other limit
 
 # A censored cell: −1 for below or 1 for above, and the limit, or None if that is only named.
 Bound = tuple[int, float | None]
@@ -32,6 +42,11 @@ class NumberReader:
     steps: tuple[Step, ...] = ()  # these undo differences of recording
     places: dict[Bound, float] = field(default_factory=dict)  # the value of each censored cell
     finite_only: bool = False  # infinities and censored cells are gaps, like any other stray cell
+    unit: str = ""  # that follows the numbers
+    mark: str | None = None  # the decimal mark that was settled for cells such as 1,234
+    bare_is_percent: bool = False
+    gap_codes: tuple[float, ...] = ()
+    limits: tuple[float, float] = (-math.inf, math.inf)  # every sample is censored beyond these
 
     def read(self, raw: RawColumn, remarks: Remarks) -> Column:
         if any(side.declared == "date" for side in raw.sides):
@@ -39,12 +54,13 @@ class NumberReader:
                 f"{raw.title} held numbers in the rows that were learned from, and now holds "
                 "dates. Write it the same way in both."
             )
-        _check_marks(raw, remarks)
+        raw = _bare(raw, self.unit, self.mark)
         values = self.uncensored(raw, remarks)
         censored = {} if self.finite_only else self._fill_censored(raw, values, remarks)
         if raw.tally or self.finite_only:
-            is_word = raw.by_word(lambda w: w in raw.tally and not is_placeholder(w), False)
-            strays = (is_word & np.isnan(values)) | (self.finite_only & np.isinf(values))
+            strays = (_is_plain_word(raw) & np.isnan(values)) | (
+                self.finite_only & np.isinf(values)
+            )
             if strays.any():
                 values[strays] = np.nan
                 raw.warn_of_strays(strays, "numbers", remarks)
@@ -57,6 +73,11 @@ class NumberReader:
             is_declared = raw.is_category
             meanings = raw.by_word(lambda word: _word_as_number(word, is_declared), np.nan)
             values = np.where(np.isnan(values), meanings - self.offset, values)
+        if self.bare_is_percent:
+            # Rounded, so that 12.3 becomes the very float that 12.3% is.
+            values = np.where(units.is_percent(raw), values, (values / 100).round(12))
+        if self.gap_codes:
+            values[np.isin(values, self.gap_codes)] = np.nan
         for part, row_keys in zip(raw.split(values), raw.row_keys, strict=True):
             apply_steps(self.steps, part, row_keys)
         return values
@@ -65,10 +86,15 @@ class NumberReader:
         self, raw: RawColumn, values: np.ndarray, remarks: Remarks
     ) -> dict[float, str]:
         """Write a value for each censored cell into `values`, and return what each stands for."""
-        bounds = _find_bounds(raw)
+        bounds = _find_bounds(raw, self.limits)
+        places = self.places
+        if not set(bounds.values()) <= places.keys():
+            places = _place_bounds(set(bounds.values()), values, self.offset) | places
+        for direction, limit in zip((-1, 1), self.limits, strict=True):
+            if math.isfinite(limit):
+                values[direction * (values + self.offset - limit) > 0] = places[direction, limit]
         if not bounds:
             return {}
-        places = _place_bounds(set(bounds.values()), values, self.offset) | self.places
         by_word = {word: places[bound] for word, bound in bounds.items()}
         placed = raw.by_word(lambda word: by_word.get(word, np.nan), np.nan)
         np.copyto(values, placed, where=~np.isnan(placed))
@@ -77,14 +103,31 @@ class NumberReader:
 
 
 def learn_numbers(raw: RawColumn, finite_only: bool, remarks: Remarks) -> NumberReader:
-    reader = NumberReader(choose_offset(raw), finite_only=finite_only)
+    """Settle how the samples write their numbers, so that they can be read alike, or refuse."""
+    unit = units.learn_unit(raw)
+    written, raw = raw, _bare(raw, unit)
+    marks = {new.mark for old, new in zip(written.sides, raw.sides, strict=True) if old.doubtful}
+    reader = NumberReader(
+        offset=choose_offset(raw),
+        finite_only=finite_only,
+        unit=unit,
+        mark=marks.pop() if len(marks) == 1 else None,
+        bare_is_percent=units.bare_numbers_are_percents(raw),
+    )
+    if reader.bare_is_percent:
+        remarks.note("bare_percents", column=raw.title)
     values = reader.uncensored(raw, remarks)
+    _check_strays(raw, values)
     if not reader.offset:
+        reader = replace(reader, gap_codes=_find_gap_codes(raw, values, remarks))
+        if reader.gap_codes:
+            values = reader.uncensored(raw, remarks)
         steps = learn_steps(raw.split(values), list(raw.row_keys), raw.title, remarks)
         reader = replace(reader, steps=steps)
-    if not finite_only and (bounds := _find_bounds(raw)):
-        _warn_of_unequal_limits(raw, bounds, values, reader.offset, remarks)
-        reader = replace(reader, places=_place_bounds(set(bounds.values()), values, reader.offset))
+    if not finite_only and _find_bounds(raw):
+        limits = _common_limits(raw, values + reader.offset, remarks)
+        places = _place_bounds(set(_find_bounds(raw, limits).values()), values, reader.offset)
+        reader = replace(reader, limits=limits, places=places)
     return reader
 
 
@@ -99,8 +142,12 @@ def choose_offset(raw: RawColumn, ticks: int = 1) -> int:
     if any(s.integers is None and (abs(s.numbers) > EXACT_IN_FLOATS).any() for s in raw.sides):
         return 0
     values = np.concatenate([side.numbers for side in raw.sides], dtype=float)
-    middle = float(np.quantile(values[np.isfinite(values)], 0.5, method="lower"))
-    return int(middle) if abs(middle) * ticks >= EXACT_IN_FLOATS else 0
+    # Of the long ones alone, since a code such as 0 may fill most of the rows.
+    long = values[np.isfinite(values) & (abs(values) * ticks >= EXACT_IN_FLOATS)]
+    is_outlier = len(long) < _LEAST_STRAY_SHARE * len(values) or len(np.unique(values)) > 4 * len(
+        long
+    )
+    return 0 if is_outlier else int(np.quantile(long, 0.5, method="lower"))
 
 
 def to_floats(raw: RawColumn, offset: int, remarks: Remarks, ticks: int = 1) -> np.ndarray:
@@ -120,15 +167,67 @@ def to_floats(raw: RawColumn, offset: int, remarks: Remarks, ticks: int = 1) -> 
     return values
 
 
-def warn_of_missing_codes(column: Column, title: str, remarks: Remarks) -> None:
-    values = column.values
-    # A code that is far from the rest is the least or the greatest value.
-    for code in np.fmin.reduce(values), np.fmax.reduce(values):
-        if code in _MISSING_CODES and not column.offset:
-            rest = values[~np.isin(values, _MISSING_CODES) & np.isfinite(values)]
-            if len(rest) and abs(rest - code).min() > np.ptp(rest):
-                remarks.warn("missing_code", column=title, code=code)
-                return
+def _bare(raw: RawColumn, unit: str, mark: str | None = None) -> RawColumn:
+    """The column without its unit, and with no doubt about its decimal mark."""
+    if not unit and not any(side.doubtful for side in raw.sides):
+        return raw
+    sides = [units.without_unit(side, unit) if unit else side for side in raw.sides]
+    sides = [side.with_mark(mark) for side in sides]
+    return replace(raw, sides=tuple(settle_marks(sides, raw.tables, raw.title)))
+
+
+def _is_plain_word(raw: RawColumn) -> np.ndarray:
+    return raw.by_word(lambda word: word in raw.tally and not is_placeholder(word), False)
+
+
+def _check_strays(raw: RawColumn, values: np.ndarray) -> None:
+    """Words among numbers count as gaps. Refuse if that could hide a difference."""
+    if not raw.tally:
+        return
+    bounds = _find_bounds(raw)
+    is_stray = _is_plain_word(raw) & np.isnan(values) & ~raw.by_word(bounds.__contains__, False)
+    if max(part.mean() * (part.sum() > 2) for part in raw.split(is_stray)) < _LEAST_STRAY_SHARE:
+        return
+    words, codes = np.unique(raw.by_word(word_key, "")[is_stray].astype(str), return_inverse=True)
+    amounts = [word for word in words if re.search(r"\d", word)]
+    if len(amounts) > 2 or differ([Column("", "category", codes * 1.0)], raw.labels[is_stray]):
+        raise OptionError(
+            "{column} holds numbers, but also cells such as {cells}, which cannot be taken for "
+            "gaps. Write them as numbers, or name the column in `categories`.",
+            column=raw.title,
+            cells=listing(map(quote, amounts or words), 3),
+        )
+
+
+def _find_gap_codes(raw: RawColumn, values: np.ndarray, remarks: Remarks) -> tuple[float, ...]:
+    """Codes such as −999, if one sample has them where another has gaps, or another code."""
+    samples = raw.split(values)
+    found = [_suspect_code(sample) for sample in samples]
+    gap_codes = []
+    for code, is_far in filter(None, found):
+        if any(
+            not (sample == code).any() and (other or side.missing.any())
+            for sample, side, other in zip(samples, raw.sides, found, strict=True)
+        ):
+            gap_codes.append(code)
+            remarks.note("code_for_gaps", column=raw.title, code=code)
+        elif is_far:
+            remarks.warn("missing_code", column=raw.title, code=code)
+    return tuple(gap_codes)
+
+
+def _suspect_code(values: np.ndarray) -> tuple[float, bool] | None:
+    """The least or greatest value if it looks like a code, and whether it is far from the rest."""
+    for code in float(np.fmin.reduce(values)), float(np.fmax.reduce(values)):
+        is_nines = _NINES.fullmatch(f"{code:.15g}")
+        if is_nines or _ROUND_CODE.fullmatch(f"{code:.15g}"):
+            rest = values[np.isfinite(values) & (values != code)]
+            if len(rest) and rest.min() < rest.max():
+                is_far = abs(rest - code).min() > np.ptp(rest)
+                is_frequent = np.count_nonzero(values == code) > 2
+                if (is_far and is_nines) or (is_frequent and (is_far or code < 0 <= rest.min())):
+                    return code, bool(is_far and abs(code) > 9)
+    return None
 
 
 def _word_as_number(word: str, is_declared_level: bool) -> float:
@@ -138,30 +237,18 @@ def _word_as_number(word: str, is_declared_level: bool) -> float:
     return read_number(word)[0] if is_declared_level else math.nan
 
 
-def _check_marks(raw: RawColumn, remarks: Remarks) -> None:
-    """Stop or warn where the decimal mark or the unit is in doubt."""
-    for side, origin in zip(raw.sides, raw.origins, strict=True):
-        if origin.doubt:
-            # 12.345 is taken at face value, unless another file has numbers such as 12345.
-            has_thousands = any((abs(each.numbers) >= 1000).mean() > 0.5 for each in raw.sides)
-            if has_thousands or not origin.point_is_likely:
-                raise InputError(origin.doubt)
-        elif side.doubtful and "," in side.doubtful[1]:
-            remarks.warn("thousands_comma", column=raw.title, cell=quote(side.doubtful[1]))
-    if any(side.signs for side in raw.sides):
-        signs = {sign for s in raw.sides if s.is_number.any() for sign in s.signs or {""}}
-        if len(signs - {""}) > 1 or signs >= {"%", ""}:
-            units = listing(quote(sign) if sign else "bare numbers" for sign in sorted(signs))
-            remarks.warn("mixed_units", column=raw.title, units=units)
-
-
-def _find_bounds(raw: RawColumn) -> dict[str, Bound]:
-    """What each censored cell, such as "<0.5", says."""
+def _find_bounds(
+    raw: RawColumn, limits: tuple[float, float] = (-math.inf, math.inf)
+) -> dict[str, Bound]:
+    """What each censored cell, such as "<0.5", says. One beyond the `limits` says only that."""
     bounds: dict[str, Bound] = {}
     for side in raw.sides:
         for word in side.tally:
             if found := read_censored(unquote(word), side.mark or "."):
                 direction, limit = found
+                common = limits[direction > 0]
+                if math.isfinite(common) and not direction * (limit - common) < 0:
+                    limit = common
                 bounds.setdefault(word, (direction, None if math.isnan(limit) else limit))
     return dict(sorted(bounds.items()))
 
@@ -182,17 +269,26 @@ def _place_bounds(bounds: set[Bound], values: np.ndarray, offset: int) -> dict[B
     return places
 
 
-def _warn_of_unequal_limits(
-    raw: RawColumn, bounds: dict[str, Bound], values: np.ndarray, offset: int, remarks: Remarks
-) -> None:
-    """Name a limit that censors one sample, where another has plain values beyond it."""
-    used = [{bounds[word] for word in side.tally if word in bounds} for side in raw.sides]
-    for word, (direction, limit) in bounds.items():
-        if limit is None:
-            continue
-        beyond = [np.sum(direction * (part - (limit - offset)) > 0) for part in raw.split(values)]
-        for own, other in permutations(range(len(raw.sides)), 2):
-            is_censored = word in raw.sides[own].tally and not beyond[own]
-            is_open = beyond[other] >= _FEWEST_BEYOND_LIMIT and bounds[word] not in used[other]
-            if is_censored and is_open:
-                remarks.warn("unequal_limits", column=raw.title, cell=quote(word))
+def _common_limits(raw: RawColumn, values: np.ndarray, remarks: Remarks) -> tuple[float, float]:
+    """The narrowest limits of detection, below and above, if another sample reaches beyond them."""
+    bounds, samples = _find_bounds(raw), raw.split(values)
+    limits = []
+    for direction in -1, 1:
+        # With the sign turned, the limit that censors most is the least one.
+        turned = {
+            w: way * at for w, (way, at) in bounds.items() if way == direction and at is not None
+        }
+        own = [[turned[word] for word in side.tally if word in turned] for side in raw.sides]
+        reach = [np.fmax.reduce(direction * sample, initial=-np.inf) for sample in samples]
+        held = [at for used, most in zip(own, reach, strict=True) for at in used if most <= at]
+        limit = min(held, default=math.inf)
+        is_passed = [
+            limit not in used and max(most, *used, -np.inf) > limit
+            for used, most in zip(own, reach, strict=True)
+        ]
+        if any(is_passed):
+            remarks.note(
+                "common_limit", column=raw.title, sign="<>"[direction > 0], limit=direction * limit
+            )
+        limits.append(direction * (limit if any(is_passed) else math.inf))
+    return limits[0], limits[1]

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from knndiv._data.tables.cells import Cells
-from knndiv._data.tables.containers import ColumnOrigin, Table
-from knndiv._data.tables.dates import Parts, written_dates
+from knndiv._data.tables.containers import Table
+from knndiv._data.tables.dates import Dates, read_dates
 from knndiv._data.tables.nested import part_name
+from knndiv._data.tables.parsing import flat, read_part
 from knndiv._data.tables.selection import Header
-from knndiv._data.tables.spelling import is_placeholder, spell
+from knndiv._data.tables.spelling import is_placeholder
 from knndiv._messages import Remarks
-from knndiv._text import listing, quote
+from knndiv._text import quote, row_listing
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,6 @@ class RawColumn:
     sides: tuple[Cells, ...]
     tables: tuple[Table, ...]
     rows: tuple[np.ndarray, ...]  # the position of each cell in its table
-    origins: tuple[ColumnOrigin, ...]
     row_keys: tuple[Callable[[], np.ndarray], ...]  # order a sample's rows by their content
     is_marked: bool = False  # `categories` names it
     path: tuple[Hashable, ...] = ()  # the positions and keys that lead to this part of a column
@@ -37,7 +37,7 @@ class RawColumn:
     def of_cells(cls, name: str, sides: Sequence[Cells]) -> "RawColumn":
         """A column that stands outside any table, such as an array of groups."""
         rows = tuple(np.arange(len(side.numbers)) for side in sides)
-        return cls(name, name, tuple(sides), tables=(), rows=rows, origins=(), row_keys=())
+        return cls(name, name, tuple(sides), tables=(), rows=rows, row_keys=())
 
     @property
     def title(self) -> str:
@@ -50,6 +50,11 @@ class RawColumn:
         """By its type, or by `categories`."""
         return self.is_marked or any(side.declared == "category" for side in self.sides)
 
+    @property
+    def labels(self) -> np.ndarray:
+        """The number of each row's sample."""
+        return np.repeat(np.arange(len(self.rows)), [len(rows) for rows in self.rows])
+
     @cached_property
     def tally(self) -> Counter[str]:
         """How often each word occurs in all samples."""
@@ -59,9 +64,8 @@ class RawColumn:
         return tally
 
     @cached_property
-    def dates(self) -> list[dict[str, Parts]]:
-        """For each sample, the parts of each distinct cell that spells a date."""
-        return [written_dates(side) for side in self.sides]
+    def dates(self) -> list[Dates]:
+        return [read_dates(side, self.name) for side in self.sides]
 
     @property
     def missing(self) -> np.ndarray:
@@ -72,8 +76,7 @@ class RawColumn:
         return replace(
             self,
             name=part_name(self.name, key),
-            sides=tuple(side.part(key) for side in self.sides),
-            origins=(ColumnOrigin(),) * len(self.sides),
+            sides=tuple(read_part(side, key) for side in self.sides),
             path=(*self.path, key),
             whole=self.whole or self.name,
         )
@@ -82,17 +85,7 @@ class RawColumn:
         """The column with any nested cell taken whole, as a word."""
         if not any(side.nested for side in self.sides):
             return self
-        return replace(self, sides=tuple(side.flat() for side in self.sides))
-
-    def thinned(self, most: int) -> "RawColumn":
-        """Evenly spaced rows, at most so many of each sample."""
-        kept = [np.arange(0, len(rows), len(rows) // most + 1) for rows in self.rows]
-        return replace(
-            self,
-            sides=tuple(side.take(at) for side, at in zip(self.sides, kept, strict=True)),
-            rows=tuple(rows[at] for rows, at in zip(self.rows, kept, strict=True)),
-            row_keys=tuple(partial(np.zeros, len(at)) for at in kept),
-        )
+        return replace(self, sides=tuple(map(flat, self.sides)))
 
     def split(self, values: np.ndarray) -> list[np.ndarray]:
         """A view of each sample's part of the values."""
@@ -103,21 +96,17 @@ class RawColumn:
         return np.concatenate([side.by_word(meaning, otherwise) for side in self.sides])
 
     def warn_of_strays(self, strays: np.ndarray, kind: str, remarks: Remarks) -> None:
-        """Name the cells that hold something, and yet count as missing."""
-        found: dict[str, list[str]] = {}
-        for cells, table, rows, is_stray in zip(
-            self.sides, self.tables, self.rows, self.split(strays), strict=True
-        ):
-            words = cells.by_word(str, "")
-            labels = rows if table.row_labels is None else table.row_labels[rows].to_numpy()
-            for index in np.flatnonzero(is_stray):
-                cell = quote(words[index] or spell(cells.numbers[index]))
-                found.setdefault(table.file or table.name, []).append(
-                    f"{cell} in row {spell(str(labels[index]))}"
+        """Name the rows whose cells hold something, and yet count as missing."""
+        found: dict[str, list[Any]] = {}
+        for table, rows, is_stray in zip(self.tables, self.rows, self.split(strays), strict=True):
+            if is_stray.any():
+                found.setdefault(table.file or table.name, []).extend(
+                    table.row_names(rows[is_stray])
                 )
-        for file, places in found.items():
-            shown = listing(places, most=3)
-            remarks.warn("stray_cells", file=file, column=self.title, kind=kind, cells=shown)
+        for file, names in found.items():
+            remarks.warn(
+                "stray_cells", file=file, column=self.title, kind=kind, rows=row_listing(names)
+            )
 
 
 def raw_columns(
@@ -128,18 +117,20 @@ def raw_columns(
     marked: Collection[Hashable] = (),
     usual_mark: str | None = None,
 ) -> list[RawColumn]:
-    """Parse the columns with these labels in each of the header's tables, and keep these rows."""
+    """Parse the columns with these labels in each of the header's tables, and keep these rows.
+
+    Those that are `marked` are codes. `usual_mark` is the decimal mark, if a table shows none.
+    """
     tables = header.tables
     rows = tuple(rows or (np.arange(table.length) for table in tables))
-    positions = [header.positions(label) for label in labels]
-    cells, origins = [], []
-    for side, table in enumerate(tables):
-        own = [each[side] or 0 for each in positions]
-        parsed = table.cells(own, usual_mark)
-        if len(rows[side]) < table.length:
-            parsed = [each.take(rows[side]) for each in parsed]
-        cells.append(parsed)
-        origins.append([table.origin(position) for position in own])
+
+    def parse(label: Hashable, side: int) -> Cells:
+        table, position = tables[side], header.positions(label)[side] or 0
+        cells = table.labels(position) if label in marked else table.cells(position)
+        cells = cells.with_mark(usual_mark)
+        return cells.take(rows[side]) if len(rows[side]) < table.length else cells
+
+    cells = [[parse(label, side) for label in labels] for side in range(len(tables))]
     row_keys = tuple(cache(partial(_row_keys, parsed)) for parsed in cells)
     return [
         RawColumn(
@@ -148,7 +139,6 @@ def raw_columns(
             sides=tuple(parsed[j] for parsed in cells),
             tables=tables,
             rows=rows,
-            origins=tuple(own[j] for own in origins),
             row_keys=row_keys,
             is_marked=label in marked,
         )

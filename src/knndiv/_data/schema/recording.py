@@ -18,6 +18,7 @@ from knndiv._text import count
 _LEAST_SHARE = 0.02  # of a sample's rows; fewer move hellinger2 by under 0.01
 _FEWEST_VALUES = 8  # fewer distinct values may be a scale or a list of doses
 _LAST_DIGITS = 1e-14  # spreadsheets and R write 15 digits
+_CANCELLED = 1e-9  # the error of a difference of numbers that are a million times as large
 _CHANCE_OF_GRID = 1e-6
 _GRID_STEPS = np.outer(10.0 ** -np.arange(12), (10, 5, 2.5)).ravel()
 
@@ -148,6 +149,10 @@ def _find_last_digits(sides: list[_Side]) -> _LastDigits | None:
     pooled = np.union1d(sides[0].distinct, sides[1].distinct)
     size = np.maximum(abs(pooled[1:]), abs(pooled[:-1]))
     joins = (np.diff(pooled) <= _LAST_DIGITS * size) & (size < 1e-3 / _LAST_DIGITS)
+    # A subtraction such as 4021.7 − 4021.4 loses more digits, but lands beside a short number.
+    near = np.flatnonzero((np.diff(pooled) <= _CANCELLED * size) & (size < 1e6))
+    short = _to_digits(pooled[near], 6)
+    joins[near] |= (abs(pooled[near] - short) <= _CANCELLED * size[near]) & (len(pooled) > 2)
     if not joins.any() or (len(pooled) > 2 and np.ptp(pooled) < 1e-6 * size.max()):
         return None
     starts = np.append(True, ~joins)
@@ -296,8 +301,7 @@ def _find_rounding(coarse: _Side, fine: _Side) -> tuple[_Grid | None, bool]:
     # After a shift the fine sample lands in the coarse one's tail, so look at the bulk too.
     has_next = np.append(np.diff(grid.position(written)).round() == 1, False)
     explains |= coarse.share(has_next) > 0.9
-    may_be_counts = grid.step == 1 and written[0] >= 0
-    if is_plain and is_unrounded and explains and not may_be_counts:
+    if is_plain and is_unrounded and explains:
         return grid, True
     is_dense = coverage > 0.2 and fine.share(inside) > 0.5
     is_off_grid = (is_plain and is_unrounded) or _is_finer(coarse, fine, inside)

@@ -1,15 +1,17 @@
 """Any container of rows as a Table, whose columns are fetched only once its size is checked."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
 from knndiv._data.tables.alignment import match_rows
-from knndiv._data.tables.cells import Cells, read_cells, read_columns
+from knndiv._data.tables.cells import Cells
+from knndiv._data.tables.parsing import read_cells, read_labels
+from knndiv._data.tables.spelling import TRUTH
 from knndiv._data.tables.vectors import (
     as_objects,
     as_vector,
@@ -20,67 +22,62 @@ from knndiv._data.tables.vectors import (
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
 
-__all__ = ["ColumnOrigin", "Origin", "Table", "as_table", "as_vector"]
-
-
-@dataclass(frozen=True)
-class ColumnOrigin:
-    """What only the whole file shows about one of its columns."""
-
-    is_index: bool = False
-    mark: str | None = None  # the decimal mark
-    doubt: str = ""  # an error about the decimal mark, should the column be used
-    point_is_likely: bool = False  # the doubt is slight
-
-
-_NO_ORIGIN = ColumnOrigin()
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What the reader of a file knows beside the cells. It travels in ``DataFrame.attrs``."""
-
-    KEY = "knndiv"
-
-    file: str
-    sample: str
-    columns: dict[str, ColumnOrigin]
-    cells: Mapping[str, Cells] = field(default_factory=dict)  # the columns that it has parsed
-
-    def __deepcopy__(self, _: Any) -> Self:
-        # pandas copies `attrs` for each column that is taken out.
-        return self
+_WITNESSES = 200  # columns that are asked how their table writes numbers and gaps
 
 
 @dataclass(frozen=True)
 class Table:
+    """The rows of a container or a file. Columns go by position, and are parsed once, if needed."""
+
     name: str  # of the sample, in messages
     length: int
     names: Sequence[Hashable]  # a range where the columns have none
-    # By position: a NumPy array, which may be masked, or a pandas array.
-    column: Callable[[int], Any]
-    row_labels: Any = None  # the pandas index, if there is one
-    file: str | None = None
-    origins: Mapping[Any, ColumnOrigin] = field(default_factory=dict)
+    column: Callable[[int], Any]  # a NumPy array, which may be masked, or a pandas array
+    cells: Callable[[int], Cells]
+    labels: Callable[[int], Cells]  # the same, read as labels or codes
+    row_labels: Any = None  # the pandas index, or the numbers of a file's rows
     floats: Callable[[], np.ndarray] | None = None  # the whole as a matrix, if it is all floats
-    parsed: Mapping[Any, Cells] = field(default_factory=dict)  # by the reader of a file
+    indexes: Collection[Hashable] = ()  # the names of the columns that were a pandas index
+    file: str | None = None
+    separator: str | None = None  # of a text file
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        length: int,
+        names: Sequence[Hashable],
+        column: Callable[[int], Any],
+        decimal: str | None = None,
+        **details: Any,
+    ) -> Self:
+        """What a column leaves in doubt is settled by `decimal`, or else by the other columns."""
+        parsed = cache(lambda position: read_cells(column(position)))
+
+        @cache
+        def witnesses() -> list[Cells]:
+            positions = range(min(len(names), _WITNESSES))
+            return [parsed(j) for j in positions if column(j).dtype.kind in "OUS"]
+
+        @cache
+        def cells(position: int) -> Cells:
+            own = parsed(position).with_mark(decimal)
+            if own.doubtful and len(marks := {each.mark for each in witnesses()} - {None}) == 1:
+                own = own.with_mark(marks.pop())
+            if _has_na_among_codes(own) and not any(map(_writes_na_for_gaps, witnesses())):
+                own = own.with_na_as_word()
+            return own
+
+        @cache
+        def labels(position: int) -> Cells:
+            own = read_labels(column(position))
+            return own.with_na_as_word() if _has_na_among_codes(own) else own
+
+        return cls(name, length, names, column, cells, labels, **details)
 
     @property
     def is_named(self) -> bool:
         return not isinstance(self.names, range)
-
-    def origin(self, position: int) -> ColumnOrigin:
-        return self.origins.get(self.names[position], _NO_ORIGIN)
-
-    def cells(self, positions: Sequence[int], usual_mark: str | None = None) -> list[Cells]:
-        """Parse these columns. `usual_mark` is the decimal mark, if the table shows none."""
-        if not self.file:
-            return read_columns([self.column(each) for each in positions], usual_mark=usual_mark)
-        return [
-            self.parsed.get(self.names[each])
-            or read_cells(self.column(each), self.origin(each).mark)
-            for each in positions
-        ]
 
     def aligned_with(self, other: "Table", remarks: Remarks) -> "Table":
         """This table with its rows in the order of the other's index, if both have one."""
@@ -89,17 +86,50 @@ class Table:
         )
         return self if rows is None else replace(self.take(rows), row_labels=other.row_labels)
 
-    def take(self, rows: np.ndarray) -> "Table":
-        """The table of the rows at these positions."""
+    def take(self, rows: np.ndarray, name: str | None = None) -> "Table":
+        """The table of the rows at these positions, read as they are in the whole."""
         floats = self.floats
         return replace(
             self,
+            name=name or self.name,
             length=len(rows),
             column=lambda position: self.column(position)[rows],
+            cells=cache(lambda position: self.cells(position).take(rows)),
+            labels=cache(lambda position: self.labels(position).take(rows)),
             row_labels=None if self.row_labels is None else self.row_labels[rows],
-            floats=None if floats is None else lambda: floats()[rows],
-            parsed={},
+            floats=None if floats is None else cache(lambda: floats()[rows]),
         )
+
+    def select(self, names: Mapping[Any, Any]) -> "Table":
+        """The table of some columns. `names` maps the name that each will have to its name here."""
+        places = {name: position for position, name in enumerate(self.names)}
+        positions = [places[name] for name in names.values()]
+        return replace(
+            self,
+            names=list(names),
+            column=lambda j: self.column(positions[j]),
+            cells=lambda j: self.cells(positions[j]),
+            labels=lambda j: self.labels(positions[j]),
+            floats=None,
+            indexes=[new for new, old in names.items() if old in self.indexes],
+        )
+
+    def row_names(self, rows: np.ndarray) -> list[Any]:
+        """What messages call the rows at these positions."""
+        return (rows if self.row_labels is None else self.row_labels[rows]).tolist()
+
+
+def _has_na_among_codes(cells: Cells) -> bool:
+    """Whether NA may be one of some codes, as it is beside EU and APAC."""
+    if "NA" not in cells.gap_words or not cells.tally or cells.is_number.any():
+        return False
+    return all(
+        2 <= len(word) <= 5 and word.isupper() and word.lower() not in TRUTH for word in cells.tally
+    )
+
+
+def _writes_na_for_gaps(cells: Cells) -> bool:
+    return "NA" in cells.gap_words and not _has_na_among_codes(cells)
 
 
 def as_table(sample: Any, name: str) -> Table:
@@ -118,7 +148,7 @@ def _as_table(sample: Any, name: str) -> Table:
     if is_instance(sample, "polars", "LazyFrame"):
         raise InputError(f"{name} is a lazy frame. Pass {name}.collect().")
     if is_instance(sample, "polars", "DataFrame"):
-        return Table(name, len(sample), sample.columns, lambda j: as_vector(sample.to_series(j)))
+        return Table.of(name, len(sample), sample.columns, lambda j: as_vector(sample.to_series(j)))
     if is_instance(sample, "pyarrow", "Table", "RecordBatch"):
         return _from_arrow(sample, name)
     if is_instance(sample, "scipy.sparse", "sparray", "spmatrix"):
@@ -135,23 +165,9 @@ def _from_pandas(frame: Any, name: str) -> Table:
     def column(position: int) -> Any:
         return as_vector(frame.iloc[:, position])
 
-    names = list(frame.columns)
-    if isinstance(origin := frame.attrs.get(Origin.KEY), Origin):
-        return Table(
-            origin.sample,
-            len(frame),
-            names,
-            column,
-            row_labels=frame.index,
-            file=origin.file,
-            origins=origin.columns,
-            # pandas hands `attrs` on to a frame of fewer rows, which these cells would not fit.
-            parsed={
-                key: own for key, own in origin.cells.items() if len(own.numbers) == len(frame)
-            },
-        )
     floats = frame.to_numpy if all(map(_is_float, set(frame.dtypes))) else None
-    return Table(name, len(frame), names, column, frame.index, floats=floats)
+    names = list(frame.columns)
+    return Table.of(name, len(frame), names, column, row_labels=frame.index, floats=floats)
 
 
 def _from_arrow(table: Any, name: str) -> Table:
@@ -159,8 +175,7 @@ def _from_arrow(table: Any, name: str) -> Table:
         return from_arrow(table[position], table.schema.field(position))
 
     indexes = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    origins = {each: ColumnOrigin(is_index=True) for each in indexes if isinstance(each, str)}
-    return Table(name, len(table), table.column_names, column, origins=origins)
+    return Table.of(name, len(table), table.column_names, column, indexes=indexes)
 
 
 def _is_float(dtype: Any) -> bool:
@@ -171,7 +186,7 @@ def _from_sparse(matrix: Any, name: str) -> Table:
     length, width = (*matrix.shape, 1)[:2]
     _check_dimensions(matrix.ndim, name)
     by_column = cache(lambda: matrix.reshape(length, width).tocsc())
-    return Table(
+    return Table.of(
         name, length, range(width), lambda j: by_column()[:, j : j + 1].toarray()[:, 0] + 0
     )
 
@@ -183,7 +198,7 @@ def _from_columns(columns: Mapping[Any, Any], name: str) -> Table:
         raise InputError(f"The columns of {name} differ in shape. Give each one value for a row.")
     if indexed:
         tables = [table.aligned_with(indexed, Remarks()) for table in tables]
-    return Table(
+    return Table.of(
         name,
         tables[0].length if tables else 0,
         list(columns),
@@ -200,7 +215,7 @@ def _one_column(values: Any, name: str) -> Table:
     if len(table.names) == 1:
         return table
     vectors = as_objects(as_vector(values))
-    return Table(name, table.length, range(1), lambda _: vectors)
+    return Table.of(name, table.length, range(1), lambda _: vectors)
 
 
 def _from_array(sample: Any, name: str) -> Table:
@@ -217,14 +232,16 @@ def _from_array(sample: Any, name: str) -> Table:
         return _from_columns({each: array[each] for each in fields}, name)
     index = sample.index if is_instance(sample, "pandas", "Series") else None
     if not isinstance(array, np.ndarray):
-        return Table(name, len(array), range(1), lambda _: array, index)
+        return Table.of(name, len(array), range(1), lambda _: array, row_labels=index)
     if array.dtype == bool:
         array = array.view(np.uint8)
     matrix = array[:, None] if array.ndim == 1 else array
     names = getattr(sample, "columns", None) if array.ndim == 2 else None
     names = range(matrix.shape[1]) if names is None else list(names)
     floats = (lambda: matrix) if _is_float(array.dtype) and type(array) is np.ndarray else None
-    return Table(name, len(array), names, lambda j: matrix[:, j], index, floats=floats)
+    return Table.of(
+        name, len(array), names, lambda j: matrix[:, j], row_labels=index, floats=floats
+    )
 
 
 def _check_dimensions(dimensions: int, name: str) -> None:

@@ -1,19 +1,20 @@
 """Columns that number rows or subjects. They would make any two samples look disjoint."""
 
 import re
-from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
 from knndiv._data.tables.cells import Cells
 from knndiv._data.tables.levels import GAP, find_levels
+from knndiv._data.tables.spelling import TRUTH
 from knndiv._data.tables.vectors import EXACT_IN_FLOATS
 
 INDEX = "an index"
 NAMED_ID = "an id, by its name"
 GUESSED_ID = "an id, by its long and rising numbers"
 ROW_NUMBER = "a row number"
-FREE_TEXT = "free text"
+SERIAL_LABEL = "an id, by its values"
 
 _INDEX_NAME = re.compile(r"Unnamed: \d+(\.\d+)*|__index_level_\d+__|level_0|\.\.\.1")
 _UNNAMED_FIRST = ("0", "column 1")  # as pandas and the command call it
@@ -35,6 +36,8 @@ _DISTINCT_SHARE_OF_TEXT = 0.96
 # Beyond a few slips: repeats in this share of the rows widen an interval by about as much.
 _REPEATED_SHARE = 0.05
 _STRAY_REPEATS = 2
+_FEW_LEVELS = 12
+_SAMPLE_TEXTS = 200
 
 
 def name_words(name: str) -> list[str]:
@@ -85,11 +88,18 @@ def is_plain_count(name: str, sides: tuple[Cells, ...]) -> bool:
     return bool(numbers[0] in (0, 1) and np.median(np.diff(numbers)) == 1)
 
 
-def is_serial_label(texts: Iterable[str]) -> bool:
-    """Whether the texts differ in nothing but one whole number, as P001 and P002 do."""
-    frames = (re.sub(r"\d+", "", text, count=1) for text in texts)
-    first = next(frames, "")
-    return all(frame == first for frame in frames)
+def is_serial_label(sides: tuple[Cells, ...]) -> bool:
+    """Whether texts that never repeat are codes, such as P001, "Order 17" or a UUID."""
+    texts = [text for side in sides for text in islice(side.tally, _SAMPLE_TEXTS)]
+    frames = {re.sub(r"\d+", "", text, count=1) for text in texts}
+    if len(frames) == 1:
+        return True
+    # Stamps in a form that is not read as a date have digits and no word.
+    is_code = [
+        re.search(r"\d", text) and not (" " in text and re.search(r"[^\W\d]{2}|\.\d", text))
+        for text in texts
+    ]
+    return sum(map(bool, is_code)) >= 0.8 * len(texts)
 
 
 def _number_the_rows(samples: list[np.ndarray]) -> bool:
@@ -137,19 +147,35 @@ def repeats(sides: tuple[Cells, ...]) -> bool:
     return any(distinct > 1 and _has_repeats(filled, distinct) for filled, distinct in counts)
 
 
+def is_shared_trait(sides: tuple[Cells, ...]) -> bool:
+    """Whether a column that is named like an id holds levels to compare, as a store's id does."""
+    if any(side.tally for side in sides) and all(
+        word.lower() in TRUTH for side in sides for word in side.tally
+    ):
+        return True
+    if not repeats(sides):
+        return False
+    if len(sides) == 1:
+        return _filled_and_distinct(sides[0])[1] <= _FEW_LEVELS
+    return _shared_share(sides) >= 0.5
+
+
 def names_nested_subjects(name: str, sides: tuple[Cells, ...]) -> bool:
     """Whether a column is called "patient" or the like, and each sample has patients of its own."""
     words = name_words(name)
     is_named = any(_SUBJECT_NAME.fullmatch("".join(words[-n:])) for n in (1, 2))
     if len(sides) < 2 or not (is_named or is_id_name(name)) or not repeats(sides):
         return False
-    if not all(_are_whole(side.numbers) for side in sides):
-        return False
-    subjects = find_levels(*sides).codes
+    return all(_are_whole(side.numbers) for side in sides) and _shared_share(sides) < 0.5
+
+
+def _shared_share(sides: tuple[Cells, ...]) -> float:
+    """The share of the rows whose value is also in another sample."""
+    values = find_levels(*sides).codes
     samples = np.repeat(np.arange(len(sides)), [len(side.numbers) for side in sides])
-    subjects, samples = subjects[subjects != GAP], samples[subjects != GAP]
-    samples_of_subject = np.bincount(np.unique(subjects * len(sides) + samples) // len(sides))
-    return bool(np.mean(samples_of_subject[subjects] > 1) < 0.5)
+    values, samples = values[values != GAP], samples[values != GAP]
+    samples_of_value = np.bincount(np.unique(values * len(sides) + samples) // len(sides))
+    return float(np.mean(samples_of_value[values] > 1))
 
 
 def _has_repeats(filled: int, distinct: int) -> bool:

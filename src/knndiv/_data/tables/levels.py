@@ -7,25 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from knndiv._data.tables.cells import Cells
-from knndiv._data.tables.spelling import as_written, is_placeholder, spell, unquote
+from knndiv._data.tables.parsing import flat
+from knndiv._data.tables.spelling import TRUE_AND_FALSE, as_written, is_placeholder, spell, unquote
 from knndiv._text import label_key, listing, quote
 
 GAP = -1
-TRUE_AND_FALSE = {"false": 0, "true": 1}
-TRUTH = {
-    word: value
-    for words in (
-        "false/true",
-        "no/yes",
-        "off/on",
-        "n/y",
-        "f/t",
-        "falsch/wahr",
-        "faux/vrai",
-        "falso/verdadero",
-    )
-    for value, word in enumerate(words.split("/"))
-}
 
 # Numbers sort by value, and before words.
 Key = tuple[bool, float | str]
@@ -54,7 +40,7 @@ def find_levels(*sides: Cells, keys: dict[str, Key | None] | None = None) -> Lev
 
     Words are one level if they have one key. Those whose key is None are gaps.
     """
-    sides = tuple(side.flat() for side in sides)
+    sides = tuple(map(flat, sides))
     keys = word_keys(*sides) if keys is None else keys
     tallies: defaultdict[Key, Counter[str]] = defaultdict(Counter)
     numbers = [_distinct_numbers(cells) for cells in sides]

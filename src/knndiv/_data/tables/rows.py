@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from knndiv._data.tables.cells import Cells, read_cells
+from knndiv._data.tables.cells import Cells
 from knndiv._data.tables.containers import Table, as_table
+from knndiv._data.tables.marks import point_is_likely, unknown_mark
 from knndiv._data.tables.selection import Header
 from knndiv._data.tables.spelling import spell
 from knndiv._errors import InputError, OptionError
@@ -14,20 +15,15 @@ from knndiv._messages import Remarks
 from knndiv._text import count, listing, quote
 
 
-def read_row_values(given: Any, table: Table, name: str, remarks: Remarks) -> Cells:
-    """Read an array that has a value for each row of the table, such as its weight."""
-    return read_cells(row_values(given, table, name, remarks))
-
-
-def row_values(given: Any, table: Table, name: str, remarks: Remarks) -> Any:
-    """That array as a vector in the order of the table's rows, with its cells as they are."""
+def one_column(given: Any, table: Table, name: str, remarks: Remarks) -> Table:
+    """An array with a value for each row of the table, such as its weight, in the table's order."""
     values = as_table(given, name).aligned_with(table, remarks)
     if (values.length, len(values.names)) != (table.length, 1):
         raise InputError(
             f"{name} has {count(values.length * len(values.names), 'value')}, and {table.name} has "
             f"{count(table.length, 'row')}. Give a column's name, or one value for each row."
         )
-    return values.column(0)
+    return values
 
 
 def read_arrays(
@@ -41,23 +37,28 @@ def read_arrays(
         several = "a pair of arrays" if len(tables) == 2 else f"{len(tables)} arrays"
         raise InputError(f"{option} must be a column's name, or {several}, one for a sample.")
     return [
-        None if values is None else read_row_values(values, table, f"{option}[{side}]", remarks)
+        None
+        if values is None
+        else _read(one_column(values, table, f"{option}[{side}]", remarks), 0, option)
         for side, (values, table) in enumerate(zip(arrays, tables, strict=True))
     ]
 
 
-def read_named(header: Header, label: Hashable) -> list[Cells | None]:
+def read_named(header: Header, label: Hashable, option: str) -> list[Cells | None]:
     """Read the column that was named as `groups` or `weights`; None for a table that lacks it."""
-    sides: list[Cells | None] = []
-    for table, position in zip(header.tables, header.positions(label), strict=True):
-        if position is None:
-            sides.append(None)
-            continue
-        origin = table.origin(position)
-        if origin.doubt and not origin.point_is_likely:
-            raise InputError(origin.doubt)
-        sides += table.cells([position])
-    return sides
+    return [
+        None if position is None else _read(table, position, option)
+        for table, position in zip(header.tables, header.positions(label), strict=True)
+    ]
+
+
+def _read(table: Table, position: int, option: str) -> Cells:
+    if option == "groups":
+        return table.labels(position)
+    cells = table.cells(position)
+    if cells.doubtful and not point_is_likely(cells, table):
+        raise unknown_mark(cells, table, f"the {option}")
+    return cells
 
 
 def to_weights(
@@ -85,7 +86,7 @@ def to_weights(
                 "row {row}. Correct it, or give the row weight 0.",
                 sample=table.file or table.name,
                 cell=quote(cell) if cell else "none",
-                row=row if table.row_labels is None else table.row_labels[row],
+                row=table.row_names(bad)[0],
             )
         weights.append(own)
     return weights

@@ -92,8 +92,7 @@ class Header:
         rows = sum(table.length for table in self.tables)
         width = len(self.names) - len(apart) if chosen is None else len(chosen)
         # A file has limits of its own, and may be too wide only for its constant columns.
-        if not self.tables[0].file:
-            check_size(rows, max(width, 1))
+        check_size(rows, 1 if self.tables[0].file else max(width, 1))
         everything = dict.fromkeys(name for known in self._positions for name in known)
         names = [
             n for n in ((everything or self.names) if chosen is None else chosen) if n not in apart

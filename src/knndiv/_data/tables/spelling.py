@@ -8,13 +8,29 @@ import numpy as np
 
 from knndiv._text import tidy
 
-_MISSING = frozenset(
+MISSING = frozenset(
     {"", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "<na>", "#n/a", "\\n", "0000-00-00"}
     # The rest of those that pandas.read_csv knows.
     | {"-nan", "#na", "#n/a n/a", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan"}
 )
 # Among numbers these mean "no value", but among words they can be categories.
 _MISSING_NUMBER = re.compile(r"none|missing|\.|[-–—]{1,2}|#[a-z/0]+[!?]|#{2,}", re.IGNORECASE)
+
+TRUE_AND_FALSE = {"false": 0, "true": 1}
+TRUTH = {
+    word: value
+    for words in (
+        "false/true",
+        "no/yes",
+        "off/on",
+        "n/y",
+        "f/t",
+        "falsch/wahr",
+        "faux/vrai",
+        "falso/verdadero",
+    )
+    for value, word in enumerate(words.split("/"))
+}
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺¢])"
 _DRESSED_NUMBER = re.compile(
@@ -42,7 +58,7 @@ _TYPOGRAPHY = str.maketrans("−–’", "--'")
 
 
 def is_missing(word: str) -> bool:
-    return word.casefold() in _MISSING
+    return word.casefold() in MISSING
 
 
 def is_missing_number(word: str) -> bool:
@@ -146,3 +162,9 @@ def are_close(values: np.ndarray, others: np.ndarray) -> np.ndarray:
 def spell(cell: object) -> str:
     """Write a cell as text; 1 and 1.0 come out alike."""
     return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def spell_in_full(number: float) -> str:
+    """Write 1.234 as 1.2340, whose point cannot be taken for a thousands separator."""
+    text = repr(number)
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text

@@ -23,10 +23,11 @@ def as_vector(values: Any) -> Any:
         values = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
     if is_instance(values, "pandas.arrays", "ArrowExtensionArray"):
         values = values.__arrow_array__()
+    if is_instance(values, "polars", "Series"):
+        has_no_arrow_type = str(values.dtype).endswith(("Int128", "Object"))
+        values = as_objects(values.to_list()) if has_no_arrow_type else values.to_arrow()
     if is_instance(values, "pyarrow", "Array", "ChunkedArray"):
         return from_arrow(values)
-    if is_instance(values, "polars", "Series"):
-        return _from_polars(values)
     if is_instance(values, "pandas.api.extensions", "ExtensionArray") or np.ma.isMaskedArray(
         values
     ):
@@ -86,7 +87,10 @@ def from_arrow(column: Any, field: Any = None) -> Any:
     import pandas as pd
     import pyarrow as pa
 
-    kind = column.type
+    kind = plain_type(column.type)
+    column = column if kind == column.type else column.cast(kind)
+    if pa.types.is_string(kind) or pa.types.is_large_string(kind):
+        return pd.arrays.ArrowExtensionArray(column)
     chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
     extension, details = _extension(kind, field)
     if isinstance(kind, pa.BaseExtensionType):
@@ -123,17 +127,16 @@ def _extension(kind: Any, field: Any) -> tuple[str, bytes]:
     return name, metadata.get(b"ARROW:extension:metadata", b"")
 
 
-def _from_polars(series: Any) -> Any:
-    import pandas as pd
+def plain_type(kind: Any) -> Any:
+    """The Arrow type without views, in which polars holds text, and from which no row is taken."""
+    import pyarrow as pa
 
-    kind = series.dtype
-    if str(kind).startswith(("Categorical", "Enum")):
-        return pd.Categorical(series.to_numpy())
-    if getattr(kind, "time_zone", None):
-        # polars hands over the instants in UTC, and forgets to say so.
-        return pd.DatetimeIndex(series.to_numpy(), tz="UTC").array
-    if str(kind) == "Time":
-        return series.to_physical().cast(sys.modules["polars"].Datetime("ns")).to_numpy()
-    if kind.is_nested() or (kind.is_integer() and (series.has_nulls() or "128" in str(kind))):
-        return as_objects(series.to_list())
-    return series.to_numpy()
+    if "_view" not in str(kind):
+        return kind
+    if pa.types.is_dictionary(kind):
+        return pa.dictionary(pa.int32(), plain_type(kind.value_type), kind.ordered)
+    if pa.types.is_struct(kind):
+        return pa.struct([field.with_type(plain_type(field.type)) for field in kind])
+    if hasattr(kind, "value_type"):
+        return pa.large_list(plain_type(kind.value_type))
+    return pa.large_binary() if pa.types.is_binary_view(kind) else pa.large_string()

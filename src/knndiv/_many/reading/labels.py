@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from knndiv._data.tables.cells import Cells, read_cells
+from knndiv._data.tables.cells import Cells
+from knndiv._data.tables.dates import LEAST_DATED, is_numbered_date, is_written_date
 from knndiv._data.tables.identifiers import name_words
 from knndiv._data.tables.levels import GAP, Levels, find_levels
-from knndiv._data.tables.spelling import spell
+from knndiv._data.tables.parsing import flat, read_labels
+from knndiv._data.tables.spelling import is_placeholder, spell
 from knndiv._data.tables.vectors import as_objects
-from knndiv._errors import OptionError
+from knndiv._errors import InputError, OptionError
 from knndiv._many.model import MOST_COMPARISONS
-from knndiv._many.reading.periods import UNITS, period_name, period_numbers, read_dates
+from knndiv._many.reading.periods import UNITS, period_name, period_numbers, read_days
 from knndiv._messages import Remarks
 from knndiv._text import count, listing, quote
 
 _TIME_WORDS = {*UNITS, "period", "wave"}
+_MOST_SPELLINGS = 20  # of a label
 _QUARTER_OR_WEEK = re.compile(r"(\d{4})[- ]?[QW](\d\d?)", re.IGNORECASE)
-_LEAST_DATED = 0.8  # of the filled cells, in a column of dates
 
 
 @dataclass(frozen=True)
@@ -31,26 +33,29 @@ class Labelling:
     unit: str | None = None  # of periods that were cut from dates
 
 
-def label_rows(
-    values: Any, column: str, every: str | None, remarks: Remarks, cells: Cells | None = None
-) -> Labelling:
-    """Sort rows into samples by their `values` in the column `by`. `cells` are those, parsed."""
-    dates = read_dates(values, column)
-    is_dated = ~(np.isnan(dates.day_first) & np.isnan(dates.month_first))
-    if every is not None and is_dated.all():
-        # The usual case, in which a million times of day need not be parsed.
-        return _by_period(dates.days(column), every, column)
-
-    cells = (cells or read_cells(values)).flat()
-    is_filled = ~cells.missing
-    if is_dated.any() and is_dated.sum() >= _LEAST_DATED * is_filled.sum():
-        days = dates.days(column)
-        if len(strays := np.flatnonzero(is_filled & np.isnan(days))):
-            rows, cell = count(len(strays), "row"), quote(str(values[strays[0]]))
-            remarks.warn("undated_rows", rows=rows, column=quote(column), cell=cell)
+def label_rows(cells: Cells, column: str, every: str | None, remarks: Remarks) -> Labelling:
+    """Sort rows into samples by the `cells` of the column `by`, which were read as labels."""
+    cells = flat(cells)
+    is_dates = cells.declared == "date" or is_written_date(cells) or is_numbered_date(column, cells)
+    days = read_days(cells, column) if is_dates or every else np.full(len(cells.numbers), np.nan)
+    is_filled, is_dated = ~cells.missing, ~np.isnan(days)
+    if is_dated.any() and is_dated.sum() >= LEAST_DATED * is_filled.sum():
+        if (is_filled & ~is_dated).any():
+            is_filled &= ~cells.by_word(is_placeholder, False)
+        if len(strays := np.flatnonzero(is_filled & ~is_dated)):
+            cell = cells.by_word(str, "")[strays[0]] or spell(cells.numbers[strays[0]])
+            raise InputError(
+                f"Column {quote(column)} holds dates, but not in {count(len(strays), 'row')}, such "
+                f"as {quote(cell)}. Correct those cells, or empty them to leave their rows out."
+            )
         labelling = _by_period(days, every, column) if every else _by_date(days, cells, column)
     else:
+        # NA may be North America. As a sample of its own it does no harm if it is not.
+        cells = cells.with_na_as_word() if cells.tally else cells
+        is_filled = ~cells.missing
+        check_count(len(np.unique(cells.numbers)) + len(cells.tally), _MOST_SPELLINGS)
         labelling = _by_level(find_levels(cells), column, every, remarks)
+    check_count(len(labelling.labels))
     if unlabelled := int(np.sum(~is_filled)):
         remarks.note("rows_without_sample", rows=count(unlabelled, "row"), column=quote(column))
     return labelling
@@ -61,25 +66,33 @@ def time_order(labels: Sequence[Hashable]) -> list[int] | None:
     matches = [_QUARTER_OR_WEEK.fullmatch(str(label)) for label in labels]
     times: list[Any] = [tuple(map(int, match.groups())) for match in matches if match]
     if len(times) < len(labels):
-        dates = read_dates(as_objects(labels), column="")
-        times = dates.day_first.tolist()
-        if not np.array_equal(dates.day_first, dates.month_first):
+        cells = flat(read_labels(as_objects(labels)))
+        if not (cells.declared == "date" or is_written_date(cells) or is_numbered_date("", cells)):
+            return None
+        try:
+            times = read_days(cells, column="").tolist()
+        except InputError:
+            return None
+        if np.isnan(times).any():
             return None
     return sorted(range(len(labels)), key=times.__getitem__)
+
+
+def check_count(labels: int, spellings: int = 1) -> None:
+    """Refuse before anything is made for each of what may be a million ids."""
+    if labels > spellings * (MOST_COMPARISONS + 1):
+        raise OptionError(
+            "There are {samples:,} samples, and at most {most} comparisons are made. Keep fewer "
+            "samples, or give `by` a column with fewer values.",
+            samples=labels,
+            most=MOST_COMPARISONS,
+        )
 
 
 def _by_period(days: np.ndarray, every: str, column: str) -> Labelling:
     """Every period from the first to the last, with those that have no rows."""
     numbers = period_numbers(days, every)
     first, last = int(np.nanmin(numbers)), int(np.nanmax(numbers))
-    check_span(first, last, every, column)
-    labels: list[Hashable] = [period_name(number, every) for number in range(first, last + 1)]
-    codes = np.nan_to_num(numbers - first, nan=GAP).astype(int)
-    return Labelling(labels, codes, are_periods=True, unit=every)
-
-
-def check_span(first: int, last: int, every: str, column: str) -> None:
-    """Refuse if the periods with these numbers, and all between them, are too many."""
     if last - first > MOST_COMPARISONS:
         raise OptionError(
             "{column} spans {periods:,} {unit}s, from {first} to {last}, and at most {most} "
@@ -91,6 +104,9 @@ def check_span(first: int, last: int, every: str, column: str) -> None:
             last=period_name(last, every),
             most=MOST_COMPARISONS,
         )
+    labels: list[Hashable] = [period_name(number, every) for number in range(first, last + 1)]
+    codes = np.nan_to_num(numbers - first, nan=GAP).astype(int)
+    return Labelling(labels, codes, are_periods=True, unit=every)
 
 
 def _by_date(days: np.ndarray, cells: Cells, column: str) -> Labelling:
@@ -121,7 +137,7 @@ def _by_level(levels: Levels, column: str, every: str | None, remarks: Remarks) 
     labels = [
         _as_given(name, key) for name, (_, key) in zip(levels.names, levels.keys, strict=True)
     ]
-    are_whole = all(isinstance(label, int) for label in labels)
+    are_whole = all(isinstance(key, int | float) and key % 1 == 0 for _, key in levels.keys)
     # Both "month" and "week_number" count, but not "day_of_week" or "delay_days".
     words = [word for word in name_words(column) if word not in ("number", "no", "num", "index")]
     unit = words[-1] if words and words[-1] in _TIME_WORDS and "of" not in words else None

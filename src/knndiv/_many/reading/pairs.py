@@ -1,19 +1,21 @@
 """Which sample is compared with which."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from knndiv._data.tables.dates import date_parts
+from knndiv._data.tables.dates import read_dates
 from knndiv._data.tables.levels import word_key
+from knndiv._data.tables.parsing import read_labels
 from knndiv._data.tables.selection import MIN_ROWS
 from knndiv._data.tables.spelling import read_number
 from knndiv._data.tables.vectors import as_objects
 from knndiv._errors import InputError, OptionError
 from knndiv._many.model import MOST_COMPARISONS, Pair
-from knndiv._many.reading.periods import period_name, period_numbers, read_dates
+from knndiv._many.reading.periods import calendar_days, period_name, period_numbers
 from knndiv._many.reading.samples import Samples
 from knndiv._text import listing, quote, tidy
 
@@ -102,8 +104,9 @@ def _find_periods(wanted: str, samples: Samples) -> list[int]:
         if first[0] > last[-1]:
             raise InputError(f"The span {quote(wanted)} runs backwards. Put the earlier end first.")
         return list(range(first[0], last[-1] + 1))
-    if samples.unit and "day" in date_parts(wanted):
-        (number,) = period_numbers(read_dates(as_objects([wanted]), "").day_first, samples.unit)
+    if samples.unit and len(re.findall(r"\d+|[^\W\d]{3,}", wanted)) > 2:
+        days = calendar_days(read_dates(read_labels(as_objects([wanted]))), day_first=True)
+        (number,) = period_numbers(days, samples.unit)
         wanted = wanted if np.isnan(number) else period_name(int(number), samples.unit)
     return [
         index

@@ -1,8 +1,7 @@
-"""The arguments of `compare_many` → a table for each sample, and then one `Dataset` of them all."""
+"""The arguments of `compare_many` → a table for each sample, and the `Dataset` of any of them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,13 @@ import pandas as pd
 from knndiv._data.dataset import Dataset
 from knndiv._data.inputs import read_samples
 from knndiv._data.tables.containers import Table, as_table
+from knndiv._data.tables.rows import one_column
 from knndiv._data.tables.selection import MIN_ROWS, Header, TooFewRowsError
 from knndiv._errors import InputError, OptionError
-from knndiv._many.model import MOST_COMPARISONS
-from knndiv._many.reading.labels import Labelling, label_rows, time_order
+from knndiv._many.reading.labels import Labelling, check_count, label_rows, time_order
 from knndiv._many.reading.periods import UNITS
 from knndiv._messages import Remarks
-from knndiv._text import count, quote, tidy
+from knndiv._text import quote, tidy
 
 _BY_ROW = ("groups", "weights")  # the options that may be arrays
 
@@ -36,9 +35,27 @@ class Samples:
     def names(self) -> list[str]:
         return [table.name for table in self.tables]
 
-    @property
-    def large_enough(self) -> list[int]:
-        return [index for index, table in enumerate(self.tables) if table.length >= MIN_ROWS]
+    def read(self, chosen: Sequence[int]) -> Dataset:
+        """Read the samples at these positions. The others have no say in how that is done."""
+        options = dict(self.options)
+        for option in _BY_ROW:
+            if isinstance(options[option], list):
+                options[option] = [options[option][index] for index in chosen]
+        return read_samples({self.tables[j].name: self.tables[j] for j in chosen}, **options)
+
+    def usable_rows(self) -> list[int]:
+        """The rows that each sample keeps, once gaps or weights of 0 have cost it theirs."""
+        sizes = [table.length for table in self.tables]
+        if self.options["weights"] is None and not self.options["complete_rows"]:
+            return sizes
+        for index, size in enumerate(sizes):
+            try:
+                sizes[index] = len(self.read([index]).rows[0])
+            except TooFewRowsError:
+                sizes[index] = min(size, MIN_ROWS - 1)
+            except InputError:
+                pass  # each of its comparisons will give the reason
+        return sizes
 
 
 def find_samples(
@@ -61,36 +78,18 @@ def find_samples(
     return _from_mapping(samples, options)
 
 
-def read_usable(samples: Samples) -> tuple[Dataset, list[int]]:
-    """Read the samples through one schema. Return also which of them had enough rows to be read."""
-    usable = samples.large_enough
-    while len(usable) >= 2:
-        options = dict(samples.options)
-        for option in _BY_ROW:
-            if isinstance(options[option], list):
-                options[option] = [options[option][index] for index in usable]
-        tables = {samples.tables[index].name: samples.tables[index] for index in usable}
-        try:
-            return read_samples(tables, **options), usable
-        except TooFewRowsError as error:
-            # Gaps or weights of 0 have cost a sample its rows.
-            if len(usable) == 2:
-                raise
-            usable = [index for index in usable if samples.tables[index].name != error.sample]
-    raise InputError(
-        f"Only {len(usable)} of the {count(len(samples.tables), 'sample')} can be compared: it "
-        f"takes two samples of at least {MIN_ROWS} rows. Bring more rows, or make larger samples."
-    )
-
-
 def _from_mapping(samples: Mapping[Hashable, Any], options: dict[str, Any]) -> Samples:
     given = list(samples)
-    _check_count(len(given))
+    check_count(len(given))
     order = time_order(given) if given else None
     labels = given if order is None else [given[index] for index in order]
     tables = [
-        replace(as_table(samples[label], name), name=name)
-        for label, name in zip(labels, _names(labels), strict=True)
+        as_table(samples[label], name) for label, name in zip(labels, _names(labels), strict=True)
+    ]
+    # Taking rows copies them, so a comparison that is made again does not see later changes.
+    tables = [
+        table.take(np.arange(table.length), name)
+        for table, name in zip(tables, _names(labels), strict=True)
     ]
     options = dict(options)
     for option in _BY_ROW:
@@ -113,26 +112,24 @@ def _cut_table(
     options, header = dict(options), Header((table,))
     if header.is_name(by):
         label = header.find(by, "by")
-        position = list(table.names).index(label)
-        labelling = label_rows(
-            table.column(position), str(label), every, remarks, table.parsed.get(label)
-        )
+        column, cells = str(label), table.labels(list(table.names).index(label))
         options = _by_name(options, header, without=label)
-        table = _without_column(table, position)
+        table = table.select({name: name for name in table.names if name != label})
     else:
         column = str(getattr(by, "name", None) or "by")
-        labelling = label_rows(_row_values(by, table, "by", remarks), column, every, remarks)
-    _check_count(len(labelling.labels))
+        cells = one_column(by, table, "by", remarks).labels(0)
+    labelling = label_rows(cells, column, every, remarks)
 
     members = _members(labelling)
     for option in _BY_ROW:
         if options[option] is not None and not header.is_name(options[option]):
-            values = _row_values(options[option], table, option, remarks)
+            values = one_column(options[option], table, option, remarks).column(0)
             options[option] = [values[rows] for rows in members]
-    # Each column is fetched from the user's table once, and not once for each sample.
-    table = replace(table, column=cache(table.column))
+    if table.row_labels is None:
+        # So that a message about a cell gives its row in the whole table.
+        table = replace(table, row_labels=pd.RangeIndex(table.length))
     names = _names(labelling.labels)
-    tables = [_take(table, rows, name) for rows, name in zip(members, names, strict=True)]
+    tables = [table.take(rows, name) for rows, name in zip(members, names, strict=True)]
     return Samples(labelling.labels, tables, options, labelling.are_periods, labelling.unit)
 
 
@@ -154,40 +151,11 @@ def _by_name(options: dict[str, Any], header: Header, without: Hashable) -> dict
     return named
 
 
-def _row_values(given: Any, table: Table, option: str, remarks: Remarks) -> Any:
-    values = as_table(given, option).aligned_with(table, remarks)
-    if (values.length, len(values.names)) != (table.length, 1):
-        raise InputError(
-            f"{option} must be one column's name, or have one value for each of the "
-            f"{count(table.length, 'row')} of the table."
-        )
-    return values.column(0)
-
-
 def _members(labelling: Labelling) -> list[np.ndarray]:
     """The rows of each sample, in the table's order."""
     order = np.argsort(labelling.codes, kind="stable")
     starts = np.searchsorted(labelling.codes[order], np.arange(len(labelling.labels)))
     return np.split(order, starts)[1:]
-
-
-def _without_column(table: Table, position: int) -> Table:
-    kept = [index for index in range(len(table.names)) if index != position]
-    names = [table.names[index] for index in kept]
-    return replace(table, names=names, column=lambda j: table.column(kept[j]), floats=None)
-
-
-def _take(table: Table, rows: np.ndarray, name: str) -> Table:
-    return replace(
-        table,
-        name=name,
-        length=len(rows),
-        column=lambda position: table.column(position)[rows],
-        # So that a message about a cell gives its row in the whole table.
-        row_labels=pd.Index(rows) if table.row_labels is None else table.row_labels[rows],
-        floats=None,
-        parsed={label: cells.take(rows) for label, cells in table.parsed.items()},
-    )
 
 
 def _names(labels: Iterable[Hashable]) -> list[str]:
@@ -198,14 +166,3 @@ def _names(labels: Iterable[Hashable]) -> list[str]:
             raise InputError(f"Two samples are named {quote(name)}. Give each its own name.")
         names[name] = None
     return list(names)
-
-
-def _check_count(samples: int) -> None:
-    """Refuse before a table is made for each of what may be a million ids."""
-    if samples > MOST_COMPARISONS + 1:
-        raise OptionError(
-            "There are {samples:,} samples, and at most {most} comparisons are made. Keep fewer "
-            "samples, or give `by` a column with fewer values.",
-            samples=samples,
-            most=MOST_COMPARISONS,
-        )

@@ -1,16 +1,15 @@
-"""From bytes to text."""
+"""From bytes to text, a block of whole lines at a time."""
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Set
 from itertools import chain, islice
 
 from charset_normalizer import from_bytes
 
 from knndiv._errors import InputError
-from knndiv._messages import Remarks
-from knndiv._text import quote
-from knndiv.cli.reading.limits import check_bytes
+from knndiv._text import quote, tidy
+from knndiv.cli.reading import limits
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -20,79 +19,111 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = "cp1252"
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
-# UTF-8 that someone has edited in a code page.
-_MIXED = f"UTF-8 with some {_WESTERN}"
-_SAMPLE_BYTES = 1 << 20
-_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
+# These are chosen only on the evidence of another file.
+_OTHER_PAGES = ["mac_roman", "cp850", "cp852", "cp866", "koi8_r", "euc_jp"]
+_OTHER_PAGES += [f"iso8859_{part}" for part in (2, 4, 5, 7, 9, 13, 15)]
+_SAMPLE_WORDS = 2000
+_UNDECODED = re.compile("[\udc80-\udcff]+")
+WORD = r'[^ ,;\t\r\n\0"]+'
 
 
-def decode(data: bytes, encoding: str | None, remarks: Remarks) -> str:
-    """Decode Unicode as it is marked, and anything else by ``encoding`` or an announced guess."""
-    if wide := _wide_encoding(data):
-        return _decode_as(data, wide)
-    return _Decoder(encoding, remarks).decode(data)
+class Decoder:
+    """Unicode is decoded as it is marked, and anything else by `encoding` or one guess."""
 
+    def __init__(self, encoding: str | None) -> None:
+        self._encoding, self._is_mixed = encoding, False
+        self.guess: str | None = None
+        self._words: list[bytes] = []  # some of those that depend on the guess
 
-class _Decoder:
-    """Decodes a file, or its blocks of whole lines in turn. A code page is guessed only once."""
+    @property
+    def example(self) -> str:
+        return quote(self._words[0].decode(self.guess or _WESTERN, "replace"))
 
-    def __init__(self, encoding: str | None, remarks: Remarks) -> None:
-        self._encoding, self._remarks = encoding, remarks
-        self._guess: str | None = None
+    def better_guess(self, known: Set[str]) -> str | None:
+        """A code page that turns more of the file's words into `known` ones than the guess does."""
+
+        def shared(page: str) -> int:
+            return sum(
+                tidy(word.decode(page, "replace")).casefold() in known for word in self._words
+            )
+
+        best = max([self.guess or _WESTERN, *_WINDOWS_PAGES, *_OTHER_PAGES], key=shared)
+        return None if best == self.guess else best
 
     def decode(self, data: bytes) -> str:
         data = data.removeprefix(codecs.BOM_UTF8)
         try:
-            text = data.decode("utf-8")
+            return data.decode("utf-8")
         except UnicodeDecodeError:
             if self._encoding:
-                return _decode_as(data, self._encoding)
-            _refuse_binary(data)
-            self._guess = self._guess or _announce_guess(data, self._remarks)
-            return _decode_by_guess(data, self._guess)
-        _refuse_binary(data)
-        return text
+                return data.decode(self._encoding)
+        text = data.decode("utf-8", "surrogateescape")
+        if self.guess is None:
+            self._make_guess(text)
+        if not self._is_mixed:
+            return data.decode(self.guess or _WESTERN, "replace")
+        return _UNDECODED.sub(lambda run: _as_bytes(run[0]).decode(_WESTERN, "replace"), text)
+
+    def _make_guess(self, text: str) -> None:
+        # The numbers of a table would drown the few words that tell code pages apart.
+        words = dict.fromkeys(word for word in re.findall(WORD, text) if not word.isascii())
+        self._words = [_as_bytes(word) for word in islice(words, _SAMPLE_WORDS)]
+        sample = b" ".join(self._words)
+        # UTF-8 that someone has edited in a code page.
+        self._is_mixed = 2 * sum(bool(_UNDECODED.search(word)) for word in words) <= len(words)
+        # Detection is unreliable on a few accents or signs among Latin letters and digits.
+        is_foreign = re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample)
+        best = None
+        if is_foreign and not self._is_mixed:
+            best = from_bytes(sample, cp_isolation=_WINDOWS_PAGES).best()
+        self.guess = best.encoding if best else _WESTERN
+
+    def lines(self, blocks: Iterator[bytes]) -> Iterator[str]:
+        """Yield the text of about one block at a time. Each ends with a line feed."""
+        first = next(blocks, b"")
+        blocks, wide = chain([first], blocks), _wide_encoding(first)
+        if wide:
+            blocks = (text.encode() for text in codecs.iterdecode(blocks, wide))
+        else:
+            _refuse_binary(first)
+        waiting, number = b"", 1
+        try:
+            for block in blocks:
+                # A carriage return at the very end may be the first half of a line end.
+                end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+                if end:
+                    yield (text := _plain_lines(self.decode(waiting + block[:end])))
+                    waiting, number = b"", number + text.count("\n")
+                waiting += block[end:]
+                if len(waiting) > limits.MAX_ROW_BYTES:
+                    raise InputError(
+                        f"line {number} is longer than the limit of 16 MB. Check that the file "
+                        "is a table, with a line for each row."
+                    )
+            if last := _plain_lines(self.decode(waiting)).removesuffix("\n"):
+                yield last + "\n"
+        except UnicodeError as error:
+            raise InputError(
+                f"it is not valid {wide or self._encoding}. Name its code page with --encoding, "
+                "or save it as UTF-8."
+            ) from error
 
 
-def _decode_lines(
-    blocks: Iterator[bytes], encoding: str | None, remarks: Remarks
-) -> Iterator[list[str]]:
-    """Decode as `decode` does, and yield the lines of about one block at a time."""
-    first = next(blocks, b"")
-    blocks = chain([first], blocks)
-    if wide := _wide_encoding(first):
-        blocks = _as_utf8(blocks, wide)
-    decoder = _Decoder(encoding, remarks)
-    waiting = bytearray()
-    for block in blocks:
-        # A carriage return at the very end may be the first half of a line end.
-        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
-        if end:
-            yield _plain_lines(decoder.decode(bytes(waiting) + block[:end])).split("\n")[:-1]
-            waiting.clear()
-        waiting += block[end:]
-        check_bytes(len(waiting))
-    if last := _plain_lines(decoder.decode(bytes(waiting))).removesuffix("\n"):
-        yield last.split("\n")
-
-
-def _plain_lines(text: str) -> str:
-    """Give the text one kind of line end, and no NUL or end-of-file mark."""
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").rstrip("\x1a")
-
-
-def _decode_roughly(start: bytes) -> str:
+def decode_roughly(start: bytes) -> str:
     """Decode the start of a file well enough to tell its format."""
     return _plain_lines(start.decode(_wide_encoding(start) or "utf-8-sig", "replace"))
 
 
-def _as_utf8(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
-    try:
-        for text in codecs.iterdecode(blocks, encoding):
-            yield text.encode()
-    except UnicodeError as error:
-        raise _invalid(encoding) from error
+def _as_bytes(text: str) -> bytes:
+    return text.encode("utf-8", "surrogateescape")
+
+
+def _plain_lines(text: str) -> str:
+    """Give the text one kind of line end, and no NUL or end-of-file mark."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\0", "").rstrip("\x1a")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -107,62 +138,9 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_as(data: bytes, encoding: str) -> str:
-    try:
-        return data.decode(encoding)
-    except UnicodeError as error:
-        raise _invalid(encoding) from error
-
-
-def _invalid(encoding: str) -> InputError:
-    return InputError(
-        f"it is not valid {encoding}. Name its code page with --encoding, or save it as UTF-8."
-    )
-
-
 def _refuse_binary(data: bytes) -> None:
     # Some text has a stray NUL, or is padded with them at its end.
     start = data[:4096].rstrip(b"\0")
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", start))
     if controls > 2 + len(start) / 50 or start.count(0) > len(start) * 0.6:
         raise InputError("it is not text, nor any format that is read. Save it as CSV or Parquet.")
-
-
-def _announce_guess(data: bytes, remarks: Remarks) -> str:
-    """Return the likeliest encoding, and warn with the first word that depends on it."""
-    text = data.decode("utf-8", "surrogateescape")
-    start = text[:_SAMPLE_BYTES]
-    undecoded = len(_UNDECODED_BYTE.findall(start))
-    if len(re.findall("[^\x00-\x7f\udc80-\udcff]", start)) >= max(undecoded, 1):
-        encoding, first = _MIXED, _UNDECODED_BYTE.search(text)
-        text = _decode_by_guess(data, encoding)
-    else:
-        encoding = _likeliest_code_page(data)
-        text = _decode_by_guess(data, encoding)
-        first = re.search("[^\x00-\x7f]", text)
-    where = first.start() if first else 0
-    before = re.split("[,;\t\r\n]", text[max(where - 20, 0) : where])[-1]
-    after = re.split("[,;\t\r\n]", text[where : where + 20])[0]
-    remarks.warn("code_page", encoding=encoding, word=quote(before + after))
-    return encoding
-
-
-def _decode_by_guess(data: bytes, encoding: str) -> str:
-    if encoding != _MIXED:
-        return data.decode(encoding, "replace")
-    return _UNDECODED_BYTE.sub(
-        lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode(_WESTERN, "replace"),
-        data.decode("utf-8", "surrogateescape"),
-    )
-
-
-def _likeliest_code_page(data: bytes) -> str:
-    # The numbers of a table would drown the few words that tell code pages apart.
-    cells = (match[0] for match in re.finditer(rb"[^,;\t\r\n]+", data[:_SAMPLE_BYTES]))
-    words = dict.fromkeys(islice((cell for cell in cells if not cell.isascii()), 2000))
-    sample = b" ".join(words)
-    # Detection is unreliable on a few accents or signs among Latin letters and digits.
-    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
-        return _WESTERN
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else _WESTERN

@@ -110,7 +110,7 @@ class Top:
 
     def _numbers(self, number: int) -> list[float]:
         cells = (self._rows[number][i] for i in self._numeric)
-        return [_value(cell) for cell in cells if looks_like_number(cell)]
+        return [number_value(cell) for cell in cells if looks_like_number(cell)]
 
     def _recurring(self, number: int) -> int:
         """Count the row's words that occur again in their own column."""
@@ -204,13 +204,13 @@ def filled_length(row: list[Any]) -> int:
     return length
 
 
-def _value(cell: str) -> float:
+def number_value(cell: str) -> float:
     point, comma, _ = read_number(cell)
     return comma if math.isnan(point) else point
 
 
 def _span(cells: list[str]) -> tuple[float, float]:
-    values = [_value(cell) for cell in cells if looks_like_number(cell)]
+    values = [number_value(cell) for cell in cells if looks_like_number(cell)]
     return min(values), max(values)
 
 

@@ -1,14 +1,15 @@
 """How large a file may be, if it is to be read whole."""
 
-from knndiv._data.inputs import MAX_CELLS, MAX_ROWS
+from knndiv._data.tables.selection import MAX_CELLS, MAX_ROWS
 from knndiv._errors import InputError
 
 MAX_BYTES = 10**9
+MAX_ROW_BYTES = 2**24
 # More than can be compared, because --columns may pick a few of them.
 MAX_FILE_COLUMNS = 100_000
 
 
-class _TooLargeError(InputError):
+class TooLargeError(InputError):
     """A file that is too long. The cure depends on its format, so it can be given again."""
 
     def __init__(self, cause: str) -> None:
@@ -18,7 +19,7 @@ class _TooLargeError(InputError):
 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
-        raise _TooLargeError(f"it holds more than the limit of {MAX_BYTES / 1e9:g} GB.")
+        raise TooLargeError(f"it holds more than the limit of {MAX_BYTES / 1e9:g} GB.")
 
 
 def check_shape(rows: int, columns: int, *, more_may_follow: bool = False) -> None:
@@ -30,4 +31,4 @@ def check_shape(rows: int, columns: int, *, more_may_follow: bool = False) -> No
     has = "has at least" if more_may_follow else "has"
     for size, limit, unit in (rows, MAX_ROWS, "rows"), (rows * columns, MAX_CELLS, "cells"):
         if size > limit:
-            raise _TooLargeError(f"it {has} {size:,} {unit}, over the limit of {limit:,}.")
+            raise TooLargeError(f"it {has} {size:,} {unit}, over the limit of {limit:,}.")

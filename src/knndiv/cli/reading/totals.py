@@ -1,6 +1,7 @@
 """Rows of totals or averages below a table."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,9 +14,9 @@ _SUMMARY_WORD = re.compile(
 )
 
 
-def count_data_rows(columns: list[Cells]) -> int:
-    """Return how many rows stand above the summary rows."""
-    length = len(columns[0].numbers)
+def count_data_rows(length: int, cells: Iterable[Cells]) -> int:
+    """Return how many of these rows stand above the summary rows."""
+    columns = list(cells)
     while length > 1 and (_has_summary_word(columns, length - 1) or _adds_up(columns, length - 1)):
         length -= 1
     return length
@@ -41,10 +42,10 @@ def _adds_up(columns: list[Cells], row: int) -> bool:
     stands_out = False
     for column in columns:
         value, above = column.numbers[row], column.numbers[:row]
-        above = above[np.isfinite(above)].astype(float, copy=False)
         if np.isfinite(value) and value != 0:
+            above = above[np.isfinite(above)].astype(float, copy=False)
             with np.errstate(over="ignore", invalid="ignore"):
-                adds_up = len(np.unique(above)) > 4 and np.isclose(value, above.sum(), 1e-4, 0)
+                adds_up = np.isclose(value, above.sum(), 1e-4, 0) and len(np.unique(above)) > 4
             sums, others = sums + adds_up, others + (not adds_up)
             stands_out |= adds_up and abs(value) > abs(above).max()
             if others > len(columns) / 2:

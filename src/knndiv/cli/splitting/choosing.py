@@ -1,53 +1,66 @@
-"""Apply the flags that name columns, and cut the samples out of their tables."""
+"""Apply the flags that name columns, and cut the samples out of their files."""
 
+import argparse
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
-import numpy as np
-import pandas as pd
-
-from knndiv._data.tables.containers import Origin
+from knndiv._data.tables.containers import Table
 from knndiv._errors import InputError
+from knndiv._report.findings import Source
 from knndiv._text import listing, quote
-from knndiv.cli.reading.model import Column, Table
-from knndiv.cli.splitting.model import Selection
+from knndiv.cli.reading.model import File
 from knndiv.cli.splitting.names import find_columns
 
-# One column in each table, or None where a table lacks it.
-Match = tuple[Column | None, ...]
+# A column's name in each file, or None where a file lacks it.
+Match = tuple[str | None, ...]
+
+
+@dataclass(frozen=True)
+class Selection:
+    columns: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    categories: Sequence[str] = ()
+    groups: str | None = None
+    weights: str | None = None
+    given: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> Self:
+        return cls(**{each.name: getattr(arguments, each.name) for each in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Split:
+    """What to pass to `knndiv.compare`, and where it came from."""
+
+    tables: list[Table]
+    source: Source
+    inputs: list[Table]  # each whole file, under the names that the samples share
+    options: dict[str, Any]  # those that name columns
 
 
 @dataclass(frozen=True)
 class Choice:
-    matches: dict[str, Match]  # by the name that both samples will have
+    matches: dict[str, Match]  # by the name that all samples will have
     options: dict[str, Any]
     left_out: dict[str, str]
-    # For each table, the columns that it is the first to have and another lacks, unless a flag
+    # For each file, the columns that it is the first to have and another lacks, unless a flag
     # accounts for them.
-    unmatched: list[list[Column]]
+    unmatched: list[list[str]]
 
-    def cut(self, table: Table, side: int, sample: str, rows: np.ndarray | slice) -> pd.DataFrame:
-        own = {name: column for name, match in self.matches.items() if (column := match[side])}
-        frame = table.frame[[column.name for column in own.values()]].iloc[rows]
-        frame = frame.set_axis(list(own), axis=1)
-        origins = {name: column.origin for name, column in own.items()}
-        parsed = {name: table.cells(c).take(rows) for name, c in own.items() if table.parsed}
-        frame.attrs[Origin.KEY] = Origin(table.name, sample, origins, parsed)
-        return frame
+    def cut(self, file: File, side: int = 0, name: str | None = None) -> Table:
+        names = {shared: own for shared, match in self.matches.items() if (own := match[side])}
+        return replace(file.table.select(names), name=name or file.name)
 
 
-def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) -> Choice:
+def choose(matches: Sequence[Match], files: Sequence[File], selection: Selection) -> Choice:
     def name_of(match: Match) -> str:
-        return next(filter(None, match)).name
+        return next(filter(None, match))
 
     def named(wanted: Sequence[str], flag: str) -> list[str]:
-        positions = find_columns(wanted, tables, flag)
-        return [
-            name_of(match)
-            for match in matches
-            if any(c and c.position in own for c, own in zip(match, positions, strict=True))
-        ]
+        found = find_columns(wanted, files, flag)
+        return [name_of(match) for match in matches if any(map(set.__contains__, found, match))]
 
     roles = {}
     for option, wanted in ("groups", selection.groups), ("weights", selection.weights):
@@ -65,22 +78,22 @@ def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) 
 
     chosen: dict[str, Match] = {}
     left_out: dict[str, str] = {}
-    unmatched: list[list[Column]] = [[] for _ in tables]
+    unmatched: list[list[str]] = [[] for _ in files]
     for match in matches:
         name = name_of(match)
         if name in roles.values():
             chosen[name] = match
         elif None in match:
             holders = [side for side, column in enumerate(match) if column]
-            reason = f"only in {listing(tables[side].name for side in holders)}"
+            reason = f"only in {listing(files[side].name for side in holders)}"
             if name in requested or name in given:
-                flag, files = "--given" if name in given else "--columns", _all_files(tables)
+                flag = "--given" if name in given else "--columns"
                 raise InputError(
-                    f"{flag}: {quote(name)} is {reason}. Give it the same name in {files}."
+                    f"{flag}: {quote(name)} is {reason}. Give it the same name in each file."
                 )
             left_out.setdefault(name, reason)
             if name not in excluded and not selection.columns:
-                unmatched[holders[0]].append(next(filter(None, match)))
+                unmatched[holders[0]].append(name)
         elif name in given:
             chosen[name] = match
         elif name in excluded:
@@ -101,7 +114,3 @@ def choose(matches: list[Match], tables: Sequence[Table], selection: Selection) 
     return Choice(
         chosen, options, {n: why for n, why in left_out.items() if n not in chosen}, unmatched
     )
-
-
-def _all_files(tables: Sequence[Table]) -> str:
-    return "both files" if len(tables) == 2 else "all files"

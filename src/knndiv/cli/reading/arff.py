@@ -12,15 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from knndiv._data.tables.vectors import as_objects
 from knndiv._errors import InputError
-from knndiv._text import quote, tidy
-from knndiv.cli.reading._formats.reader import Batch, Reader, objects, row_numbers
-from knndiv.cli.reading.limits import check_shape
-from knndiv.cli.reading.model import Grid
+from knndiv._text import quote
+from knndiv.cli.reading.model import Batch, Grid, Reader, row_numbers
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 # Commas and spaces both separate, and % starts a comment.
-_TOKEN = re.compile(rf"{_QUOTED}|%.*|[{{}}]|[^\s,{{}}%]+")
+_TOKEN = re.compile(rf"{_QUOTED}|%.*|[{{}}]|[^\s,{{}}%]+", re.ASCII)
 _NEEDS_TOKENS = re.compile(r"""['"%{]""")
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 # Java's codes for the parts of a date, and those of strptime.
@@ -38,15 +37,15 @@ class _Attribute:
 
 
 class ArffReader(Reader):
-    def __init__(self, blocks: Iterator[list[str]]) -> None:
+    def __init__(self, blocks: Iterator[str]) -> None:
         self._blocks = blocks
         self._attributes: list[_Attribute] = []
 
     def batches(self) -> Iterator[Batch]:
         number, in_data = 0, False
-        for lines in self._blocks:
+        for block in self._blocks:
             rows, records = [], []
-            for line in map(str.strip, lines):
+            for line in map(str.strip, block.split("\n")[:-1]):
                 number += 1
                 if not line or line.startswith("%"):
                     continue
@@ -58,12 +57,10 @@ class ArffReader(Reader):
                     self.width = len(self._attributes)
                 else:
                     in_data = line.lower().startswith("@data")
-            if rows:
-                yield Batch(np.array(rows), objects(records))
+            yield Batch(np.array(rows, int), as_objects(records))
 
     def grid(self, batches: Sequence[Batch]) -> Grid:
         rows = row_numbers(batches)
-        check_shape(len(rows), self.width)
         lines = (line for batch in batches for line in batch.records)
         cells = np.empty((len(rows), len(self._attributes)), object)
         for index, line in enumerate(lines):
@@ -72,7 +69,7 @@ class ArffReader(Reader):
             _read_column(attribute, column, rows)
             for attribute, column in zip(self._attributes, cells.T, strict=True)
         ]
-        return Grid([tidy(attribute.name) for attribute in self._attributes], columns, rows)
+        return Grid([attribute.name for attribute in self._attributes], columns)
 
     def _split(self, line: str, row: int) -> list[str]:
         width = len(self._attributes)
@@ -108,6 +105,8 @@ def _tokens(line: str) -> list[str]:
 def _unquote(token: str) -> str:
     if not re.fullmatch(_QUOTED, token):
         return token
+    if token[1:-1] == _GAP:
+        return '"?"'  # a word, and it must not pass for a gap
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])
 
 
@@ -154,6 +153,11 @@ def _read_dates(cells: np.ndarray, java_pattern: str) -> np.ndarray:
 
     try:
         pattern = re.sub(r"'([^']*)'|([A-Za-z])\2*", translate, java_pattern)
-        return pd.to_datetime(cells, format=pattern or "ISO8601").to_numpy()
+        dates = pd.to_datetime(cells, format=pattern or "ISO8601")
     except (KeyError, ValueError):
         return cells
+    if "%y" in pattern:
+        # Java takes two digits for a year from 80 years back to 20 ahead.
+        is_late = dates > pd.Timestamp.now() + pd.DateOffset(years=20)
+        dates = dates.where(~is_late, dates - pd.DateOffset(years=100))
+    return dates.to_numpy()

@@ -13,16 +13,15 @@ from knndiv._many.report.as_json import format_json
 from knndiv._many.report.as_text import format_report
 from knndiv._messages import Remarks
 from knndiv._text import quote, tidy
-from knndiv.cli._gates import Gates
-from knndiv.cli._printing import print_message, print_result
-from knndiv.cli.compare import _functionals
+from knndiv.cli.compare import chosen_functionals
 from knndiv.cli.destination import check_path, write_file
-from knndiv.cli.reading.model import Table
-from knndiv.cli.splitting.by_file import _choose_among_files, _match_files
-from knndiv.cli.splitting.choosing import choose
-from knndiv.cli.splitting.model import Selection
+from knndiv.cli.gates import Gates
+from knndiv.cli.printing import print_message, print_result
+from knndiv.cli.reading.model import File
+from knndiv.cli.splitting.by_file import choose_among_files
+from knndiv.cli.splitting.choosing import Selection, choose
 from knndiv.cli.splitting.names import find_column
-from knndiv.cli.steps import _errors_in_flag_terms, progress, read_files
+from knndiv.cli.steps import errors_in_flag_terms, progress, read_files
 
 
 @dataclass(frozen=True)
@@ -33,18 +32,18 @@ class _Loaded:
 
 def run_many(arguments: argparse.Namespace) -> bool:
     """Return whether every comparison passes --fail-above and --fail-unless-below."""
-    functionals = _functionals(arguments.functional, arguments.method)
+    functionals = chosen_functionals(arguments.functional, arguments.method)
     if arguments.html is not None:
         check_path("html", arguments.html, arguments.files)
     remarks = Remarks()
     with progress() as announce:
         announce("Reading")
-        tables = read_files(arguments, remarks, keep_parsed=True)
+        files = read_files(arguments, remarks)
     if arguments.by is None:
-        loaded = _from_files(tables, arguments, remarks)
+        loaded = _from_files(files, arguments, remarks)
     else:
-        loaded = _from_column(tables[0], arguments)
-    with _errors_in_flag_terms():
+        loaded = _from_column(files[0], arguments)
+    with errors_in_flag_terms():
         result = compare_many(
             functional=functionals[0],
             functionals=functionals,
@@ -71,28 +70,27 @@ def run_many(arguments: argparse.Namespace) -> bool:
     return not failures
 
 
-def _from_column(table: Table, arguments: argparse.Namespace) -> _Loaded:
-    by = find_column(arguments.by, table, "--by")
-    others = [(column,) for column in table.columns if column is not by]
-    choice = choose([*others], [table], Selection._of(arguments))
+def _from_column(file: File, arguments: argparse.Namespace) -> _Loaded:
+    by = find_column(arguments.by, file, "--by")
+    others = [(name,) for name in file.positions if name != by]
+    choice = choose(others, [file], Selection.of(arguments))
     options = {
-        "samples": choice.cut(table, 0, table.name, slice(None)),
-        "by": table.frame[by.name],
+        "samples": replace(choice, matches=choice.matches | {by: (by,)}).cut(file),
+        "by": by,
         "every": arguments.every,
         "reference": arguments.reference or None,
     }
-    return _Loaded(options | choice.options, {by.name: "named in --by"} | choice.left_out)
+    return _Loaded(options | choice.options, {by: "named in --by"} | choice.left_out)
 
 
-def _from_files(tables: list[Table], arguments: argparse.Namespace, remarks: Remarks) -> _Loaded:
-    matches = _match_files(tables, remarks)
-    choice = _choose_among_files(matches, tables, Selection._of(arguments), remarks)
-    names = [tidy(name) for name in arguments.names] or [table.name for table in tables]
+def _from_files(files: list[File], arguments: argparse.Namespace, remarks: Remarks) -> _Loaded:
+    choice = choose_among_files(files, Selection.of(arguments), remarks)
+    names = [tidy(name) for name in arguments.names] or [file.name for file in files]
     samples = {}
-    for side, (name, table) in enumerate(zip(names, tables, strict=True)):
+    for side, (name, file) in enumerate(zip(names, files, strict=True)):
         if name in samples:
             raise InputError(f"two samples are named {quote(name)}. Tell them apart with --names.")
-        samples[name] = choice.cut(table, side, name, slice(None))
+        samples[name] = choice.cut(file, side, name)
     options = {"samples": samples, "reference": arguments.reference or names[0]}
     return _Loaded(options | choice.options, choice.left_out)
 

@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from knndiv._errors import InputError
-from knndiv.cli.reading.decoding import _decode_roughly
+from knndiv.cli.reading.decoding import decode_roughly
 
 Format = Literal["npy", "Parquet", "Feather", "Stata", "xlsx", "ARFF", "JSON Lines", "text"]
 
@@ -92,21 +92,17 @@ def detect_format(start: bytes) -> Format:
     for description, signature in _UNREAD_BINARY.items():
         if re.match(signature, start, re.DOTALL):
             raise unread(description)
-    text = _decode_roughly(start[:_TEXT_EXAMINED])
+    text = decode_roughly(start[:_TEXT_EXAMINED])
     if re.match(_ARFF, text):
         return "ARFF"
     if re.match(_JSON_LINES, text):
         return "JSON Lines"
-    refuse_unread_text(text)
-    return "text"
-
-
-def refuse_unread_text(text: str) -> None:
     if text.startswith(_GIT_LFS):
         raise InputError("it is a Git LFS pointer, and not the data. Fetch it with git lfs pull.")
-    for description, signature in _UNREAD_TEXT.items():
-        if re.match(signature, text[:_TEXT_EXAMINED]):
+    for description, pattern in _UNREAD_TEXT.items():
+        if re.match(pattern, text):
             raise unread(description)
+    return "text"
 
 
 def unread_zip(members: list[str]) -> InputError:

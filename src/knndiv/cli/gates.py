@@ -4,6 +4,7 @@ import argparse
 from dataclasses import dataclass, replace
 from typing import Self
 
+from knndiv._errors import InputError
 from knndiv._estimate import Estimate
 from knndiv._many.model import LEVEL, Overview, Status
 from knndiv._many.report.sentences import Words
@@ -19,8 +20,7 @@ class Gates:
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> Self:
-        # A program may pass arguments of its own making, without the newer flag.
-        return cls(arguments.fail_above, getattr(arguments, "fail_unless_below", None))
+        return cls(arguments.fail_above, arguments.fail_unless_below)
 
     @property
     def are_set(self) -> bool:
@@ -45,6 +45,11 @@ class Gates:
     def failures(self, overview: Overview) -> list[str]:
         """The same for each comparison of a table, but for those within its reference."""
         found = []
+        if self.are_set and all(row.sample in overview.reference for row in overview.compared):
+            raise InputError(
+                "no sample outside the reference could be compared, so the gate has nothing to "
+                "check. Give --reference fewer samples."
+            )
         for row in overview.rows:
             if row.sample in overview.reference or row.status is Status.EMPTY:
                 continue

@@ -9,13 +9,15 @@ from urllib.parse import unquote
 
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
-from knndiv._text import listing, quote
+from knndiv._text import listing, quote, tidy
 
 _NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
+_TABLE_SUFFIX = re.compile(r"(?i)\.(csv|tsv|jsonl|xlsx|feather|arrow|orc|avro)(\.\w+)?'$")
 # These keep the files of deleted rows and older versions, and a log says which files count.
 _LOGGED_TABLES = {
     "_delta_log": "a Delta Lake table",
     ".hoodie": "a Hudi table",
+    "_spark_metadata": "the output of a Spark stream",
     "metadata/*.metadata.json": "an Iceberg table",
 }
 
@@ -29,8 +31,12 @@ class Part:
 
 def find_parts(folder: Path, remarks: Remarks) -> list[Part]:
     """Return the Parquet files in and below a folder, in the order of their names."""
+    # A partition, or the data folder of Iceberg, belongs to the table above it.
+    owners = [folder.resolve()]
+    while "=" in owners[-1].name or owners[-1].name == "data":
+        owners.append(owners[-1].parent)
     for marker, description in _LOGGED_TABLES.items():
-        if any(folder.glob(marker)):
+        if any(any(owner.glob(marker)) for owner in owners):
             raise InputError(
                 f"it is {description}, whose files may hold deleted rows. "
                 "Save its current version as plain Parquet."
@@ -48,7 +54,7 @@ def find_parts(folder: Path, remarks: Remarks) -> list[Part]:
             if path.suffix.lower() in (".parquet", ".parq", ".pq") or _begins_as_parquet(path):
                 parts.append(Part(path, within.as_posix(), _partition(within)))
             else:
-                others.append(quote(within.as_posix()))
+                others.append(f"'{tidy(within.as_posix())}'")
     except OSError as error:
         reason = str(error.strerror).lower()
         raise InputError(f"{error.filename} cannot be read ({reason}). Check the path.") from error
@@ -58,8 +64,11 @@ def find_parts(folder: Path, remarks: Remarks) -> list[Part]:
             f"it is a directory with no Parquet file{holds}. Name a file, or pipe parts that are "
             "text into -."
         )
-    if others:
-        remarks.warn("other_files", files=listing(others, 3))
+    if tables := [name for name in others if _TABLE_SUFFIX.search(name)]:
+        raise InputError(
+            f"it holds {listing(tables, 3)} beside its Parquet files, and only those can be read "
+            "as one table. Move the others away, or save them as Parquet."
+        )
     if len(parts) > 1:
         remarks.note("parts", count=len(parts), first=quote(parts[0].name))
     return parts

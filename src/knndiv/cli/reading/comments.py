@@ -6,17 +6,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from knndiv._data.tables.spelling import is_missing_number, looks_like_number, looks_like_word
-from knndiv._messages import Remarks
-from knndiv._text import row_listing
 from knndiv.cli.reading.header import filled_length
-from knndiv.cli.reading.model import Rows
 
 _COMMON_MARKS = ("#", "%", "//")
 # As in Markdown, and in what database clients print.
-_RULER = r"(?=[-+=|: ]+$).*(---|===)"
+_RULER = r"[-+=|: ]*(---|===)[-+=|: ]*$"
 # A spreadsheet that saves the file again quotes a comment that holds the separator.
 _QUOTED = r'"#[^"]*"[,;\t]*$'
-MARKED = re.compile(rf"[ \t]*(#|%|//|[;!*] |-- |{_QUOTED}|{_RULER})")
+MARKED = re.compile(rf"^[ \t]*(#|%|//|[;!*] |-- |{_QUOTED}|{_RULER})")
 # A first column may well be called "#" or "# of visits".
 PLAIN_COMMENT = re.compile(r"#+(?: (?!of )|$)|##")
 # With fewer unmarked rows than this, the marked ones may be the table.
@@ -31,7 +28,7 @@ class CommentRule:
         body = table[len(table) // 4 :][-_SAMPLE_ROWS:] or [[]]
         self.width = Counter(map(len, body)).most_common(1)[0][0]
         columns = zip(*(row for row in body if len(row) == self.width), strict=True)
-        self._numeric = [
+        self.numeric = [
             position
             for position, cells in enumerate(columns)
             if sum(map(looks_like_number, cells)) > sum(map(looks_like_word, cells))
@@ -51,7 +48,7 @@ class CommentRule:
         # Excel's errors, such as #DIV/0!, are gaps. A row of nothing but ### is a ruler.
         if is_full and is_missing_number(first) and not (is_alone and first.startswith("##")):
             return False
-        if not is_full or 0 in self._numeric or (is_alone and self.width > 1):
+        if not is_full or 0 in self.numeric or (is_alone and self.width > 1):
             return True
         if PLAIN_COMMENT.match(first) and not self._marks_are_usual:
             return True
@@ -59,23 +56,12 @@ class CommentRule:
 
     def names_numbers(self, cells: list[Any]) -> bool:
         """Say whether a row has words where the table has numbers, as a header has."""
-        among_numbers = [cells[position] for position in self._numeric if position < len(cells)]
+        among_numbers = [cells[position] for position in self.numeric if position < len(cells)]
         words = sum(map(looks_like_word, among_numbers))
         return words > sum(map(looks_like_number, among_numbers))
 
-
-def skip_sheet_comments(rows: Rows, remarks: Remarks) -> Rows:
-    """Those above the first unmarked row stay, as the header may be among them."""
-    marked = {n for n, row in rows.items() if isinstance(row[0], str) and MARKED.match(row[0])}
-    unmarked = [n for n, row in rows.items() if n not in marked and filled_length(row)]
-    if not marked or len(unmarked) < FEWEST_UNMARKED:
-        return rows
-    rule = CommentRule([rows[number] for number in unmarked])
-    comments = {n for n in marked if n > unmarked[0] and rule.is_comment(rows[n])}
-    note_comments(sorted(comments), remarks)
-    return {number: row for number, row in rows.items() if number not in comments}
-
-
-def note_comments(numbers: Sequence[int], remarks: Remarks) -> None:
-    if numbers:
-        remarks.note("skipped_rows", rows=row_listing(numbers), reason="marked as comment")
+    def is_row(self, cells: list[str]) -> bool:
+        """Say whether these cells fill a row, with numbers where the table has them."""
+        if not filled_length(cells) <= self.width <= len(cells):
+            return False
+        return not any(looks_like_word(cells[position]) for position in self.numeric)

@@ -11,7 +11,6 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from knndiv._data.ordering import scramble
 from knndiv._data.tables.levels import word_key
@@ -44,18 +43,17 @@ def by_stretch(places: np.ndarray, salt: np.uint64, length: int) -> np.ndarray:
     return (stretches * _GOLDEN_STEP + salt) >> _PLACE_BITS << _PLACE_BITS | within
 
 
-def by_group(codes: np.ndarray, groups: Any, alone: np.ndarray, salt: np.uint64) -> np.ndarray:
+def by_group(
+    codes: np.ndarray, groups: list[Any], alone: np.ndarray, salt: np.uint64
+) -> np.ndarray:
     """Whole groups: a priority that depends on the group's value, however that is spelled.
 
     `codes` index the distinct `groups`. A row with no group stands alone, and keeps its priority
     in `alone`.
     """
-    if isinstance(groups, np.ndarray) and groups.dtype.kind in "iu":
-        keys, is_gap = groups.astype(np.uint64), np.zeros(len(groups), bool)
-    else:
-        found = [_key(group) for group in pd.Series(groups).tolist()]
-        keys = np.array([(key or 0) % 2**64 for key in found], np.uint64)
-        is_gap = np.array([key is None for key in found], bool)
+    found = [group if type(group) is int else _key(group) for group in groups]
+    keys = np.array([(key or 0) % 2**64 for key in found], np.uint64)
+    is_gap = np.array([key is None for key in found], bool)
     # The code of a gap is −1, which picks what is appended.
     priorities = np.append(by_row(keys, salt), np.uint64(0))[codes]
     return np.where(np.append(is_gap, True)[codes], alone, priorities)
