@@ -23,6 +23,10 @@ from knndiv._seeds import Seed, entropy_of
 from knndiv._two_sample.significance import combine_p_values, two_sample_p_value, with_bound
 from knndiv.functionals import NAMED
 
+LEAST_WORTH = (
+    40  # rows; a round default, with which a plain difference passes the blend's threshold
+)
+
 
 class Streams(NamedTuple):
     """A generator for each use, so that none changes another."""
@@ -114,12 +118,12 @@ def fit_dataset(
     """
     given = pool_with_residuals(dataset) if dataset.has_given else None
     pool = given.for_learners if given else pool_rows(dataset)
-    learners = cross_fit(pool, streams.fit, n_jobs, advance=advance, only=only)
+    learners = cross_fit(_for_learning(pool), streams.fit, n_jobs, advance=advance, only=only)
     if p_value is None and given:
         p_value = combine_p_values(1, learners_p_value(learners, given))
     elif p_value is None:
         p_value = two_sample_p_value(pool, learners, streams.test)
-    stacked = _stack_all(learners, p_value)
+    stacked = replace(_stack_all(learners, p_value), weights=pool.weights)
     if given:
         pool, stacked = given.pool, centre(stacked, given)[0]
     return Fit(dataset, pool, stacked, p_value)
@@ -153,6 +157,18 @@ def fit_given(
     weighted = replace(given.pool, weights=stacked.weights)
     fit = Fit(overlap.dataset, weighted, stacked, p_value)
     return GivenFit(fit, mix, overlap, widening)
+
+
+def _for_learning(pool: Pool) -> Pool:
+    """The pool with weights that are worth enough rows for the learners to fit anything.
+
+    A year of weather may be worth three independent days. That should widen the interval, and not
+    shrink the fit to nothing. The folds still keep each unit whole.
+    """
+    if not pool.clustered:
+        return pool
+    rows = np.bincount(pool.labels).min()
+    return replace(pool, weights=pool.weights * max(min(LEAST_WORTH, rows) / pool.sizes.min(), 1))
 
 
 def _stack_all(learners: CrossFit, p_value: float) -> Stacked:

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from knndiv._classifier.crossfit import cross_fit
 from knndiv._classifier.stacking import stack
 from knndiv._data.dataset import Dataset
-from knndiv._data.diagnostics import doubt_independence
+from knndiv._data.diagnostics import Diagnosis, diagnose
 from knndiv._data.encoding import naming_gaps, plain_matrices
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import Pool, pool_gaps, pool_rows
 from knndiv._errors import OptionError
 from knndiv._fitting import GivenFit, Streams, check_jobs, fit_dataset, fit_given, make_streams
+from knndiv._inference.readings import compare_readings, spanning
 from knndiv._inference.uncertainty import make_estimates
 from knndiv._messages import DOUBTS, Remark
 from knndiv._report.progress import progress_bar
@@ -41,6 +42,7 @@ def estimate(
     given: Iterable[Hashable] | None = None,
     groups: ByRow = None,
     ordered: bool = False,
+    independent: bool = False,
     weights: ByRow = None,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
@@ -64,6 +66,9 @@ def estimate(
             that are alike in these, averaged over where both samples have such rows.
         groups: The subject, site or batch of each row: a column's name, or a pair of arrays.
         ordered: Whether the rows are in time order, and may depend on those before them.
+        independent: Whether the rows are known to be independent. Without this, `groups` or
+            `ordered`, an id that repeats becomes the groups, and if the rows show another sign of
+            dependence, the answer holds either way.
         weights: Sampling or importance weights, on any scale: a column's name, or a pair of arrays.
         categories: Columns whose numbers are codes.
         columns: Compare just these, even identifiers, dates or text.
@@ -93,6 +98,7 @@ def estimate(
             given=given,
             groups=groups,
             ordered=ordered,
+            independent=independent,
             weights=weights,
             categories=categories,
             columns=columns,
@@ -112,6 +118,7 @@ def compare(
     given: Iterable[Hashable] | None = None,
     groups: ByRow = None,
     ordered: bool = False,
+    independent: bool = False,
     weights: ByRow = None,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
@@ -143,6 +150,7 @@ def compare(
             given=given,
             groups=groups,
             ordered=ordered,
+            independent=independent,
             weights=weights,
             categories=categories,
             columns=columns,
@@ -188,11 +196,62 @@ def _compare_dataset(
     """The one way from a dataset of two samples to its `Comparison`. Call it in `one_thread`."""
     if options.method in METHODS:
         return _compare_by_method(dataset, options, streams)
+    dataset = dataset.in_time_order() if dataset.ordered else dataset
+    plain, diagnosis = _compare_as_read(dataset, options, streams, advance)
+    if not diagnosis.readings:
+        return plain
+
+    # The rows may depend on each other. The reading that finds least leads.
+    others = [
+        (_compare_as_read(each.dataset, options, Streams.of(streams.entropy))[0], each)
+        for each in diagnosis.readings
+    ]
+    main, reading = max(others, key=lambda each: each[0].p_value)
+    results = [plain, *(result for result, _ in others)]
+    p_value, shown = max(each.p_value for each in results), options.functionals[0]
+    remark = compare_readings(
+        reading.sign,
+        plain.estimates[shown.name],
+        main.estimates[shown.name],
+        null=shown.link(shown.null_mean),
+        is_series=reading.dataset.ordered,
+    )
+    agree = remark.code == "readings_agree"
+    warnings = diagnosis.warnings if agree else (remark, *diagnosis.warnings)
+    estimates = {
+        name: replace(
+            spanning(own, [each.estimates[name] for each in results], p_value),
+            warnings=_doubts_first(warnings + own.warnings),
+        )
+        for name, own in main.estimates.items()
+    }
+    assert main._fit is not None
+    either = replace(
+        main,
+        estimates=estimates,
+        p_value=p_value,
+        warnings=_doubts_first(warnings + main.warnings),
+        notes=main.notes + (remark,) * agree,
+    )
+    kept = replace(main._fit, readings=tuple(each.estimates for each in results))
+    vars(either).update(_fit=kept, _log_ratios=main._log_ratios)
+    return either
+
+
+def _compare_as_read(
+    dataset: Dataset,
+    options: _Options,
+    streams: Streams,
+    advance: Callable[[float], None] | None = None,
+) -> tuple[Comparison, Diagnosis]:
+    """Fit, test and estimate with the groups or order that the dataset has, and run the guards."""
     given = fit_given(dataset, streams, options.n_jobs, advance) if dataset.has_given else None
     fit = given.fit if given else fit_dataset(dataset, streams, options.n_jobs, advance)
     pool, stacked, p_value = fit.pool, fit.stacked, fit.p_value
-    estimates = make_estimates(stacked, pool, options.functionals, p_value)
-    warnings = dataset.warnings + doubt_independence(dataset, given.mix.pool if given else pool)
+    is_sparse = given is not None and given.overlap.is_sparse
+    estimates = make_estimates(stacked, pool, options.functionals, p_value, is_sparse=is_sparse)
+    diagnosis = diagnose(dataset, given.mix.pool if given else pool)
+    warnings = dataset.warnings + diagnosis.warnings
     if given:
         warnings += given.overlap.warnings
         estimates = [
@@ -216,7 +275,7 @@ def _compare_dataset(
         entropy=streams.entropy,
         n_jobs=options.n_jobs,
     )
-    return comparison
+    return comparison, diagnosis
 
 
 def _with_given(
@@ -234,12 +293,24 @@ def _compare_by_method(dataset: Dataset, options: _Options, streams: Streams) ->
     """By the paper's method or a rival, which have no log ratio."""
     if dataset.given:
         raise OptionError("Only `method=auto` takes `given`. Leave out one of the two.")
+    signs = [
+        Remark("few_ids", column=n.details["column"])
+        for n in dataset.notes
+        if n.code == "id_as_groups"
+    ]
+    if signs:
+        # These methods take no groups, and the user gave none.
+        notes = tuple(each for each in dataset.notes if each.code != "id_as_groups")
+        dataset = replace(dataset, groups=None, notes=notes)
     pool = pool_rows(dataset)
     x0, x1 = plain_matrices(dataset, options.method)
     with naming_gaps(dataset):
         estimates = METHODS[options.method].estimates(x0, x1, options.functionals, streams.fit)
     p_value = two_sample_p_value(pool, None, streams.test) if options.in_full else np.nan
-    warnings = dataset.warnings + doubt_independence(dataset, pool)
+    diagnosis = diagnose(dataset, pool)
+    signs += [reading.sign for reading in diagnosis.readings]
+    doubts = tuple(Remark("method_needs_independence", sign=sign) for sign in signs[:1])
+    warnings = dataset.warnings + doubts + diagnosis.warnings
     comparison = _assemble(dataset, pool, estimates, p_value, warnings)
     seed = int(streams.gaps.integers(2**63))
     comparison._keep(dataset, pool, None, seed, entropy=streams.entropy, n_jobs=options.n_jobs)

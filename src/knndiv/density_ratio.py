@@ -13,7 +13,9 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from knndiv._data.dataset import Column, Dataset
+from knndiv._data.diagnostics import diagnose
 from knndiv._data.inputs import read_samples
+from knndiv._data.pool import pool_rows
 from knndiv._data.tables.alignment import match_rows
 from knndiv._data.tables.containers import Table, as_table
 from knndiv._data.tables.rows import one_column
@@ -44,9 +46,11 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
 
     Args:
         categories: Columns whose numbers are codes.
-        columns: Use just these, even identifiers, dates or text.
+        columns: Use just these, even identifiers or date stamps.
         random_state: A seed or a generator. A seed gives the fit of `compare` with that `rng`.
         n_jobs: The number of threads for fitting. None and -1 use every core.
+        independent: Whether the rows are known to be independent. Without this or `groups`, rows
+            that seem to belong together are held out together.
 
     Attributes:
         classes_: The two classes in sorted order: that of f0, then that of f1.
@@ -61,17 +65,21 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         [-1.0, 1.0]
     """
 
+    independent = False  # for one that was stored before it had this parameter
+
     def __init__(
         self,
         categories: Iterable[Hashable] | None = None,
         columns: Iterable[Hashable] | None = None,
         random_state: int | np.random.Generator | np.random.RandomState | None = None,
         n_jobs: int | None = None,
+        independent: bool = False,
     ) -> None:
         self.categories = categories
         self.columns = columns
         self.random_state = random_state
         self.n_jobs = n_jobs
+        self.independent = independent
 
     def fit(
         self,
@@ -115,11 +123,20 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
                 {title: table.take(rows, title) for title, rows in zip(titles, parts, strict=True)},
                 weights=by_class(sample_weight, "sample_weight"),
                 groups=by_class(groups, "groups"),
+                independent=self.independent,
                 categories=self.categories,
                 columns=self.columns,
             )
-            fit = fit_dataset(dataset, streams, self.n_jobs or -1)
-        _warn([*remarks.warnings, *dataset.warnings])
+            diagnosis = diagnose(dataset, pool_rows(dataset))
+            readings = [each.dataset for each in diagnosis.readings] or [dataset]
+            fits = [
+                fit_dataset(each, Streams.of(streams.entropy), self.n_jobs or -1)
+                for each in readings
+            ]
+        # As in `compare`, the reading that finds least leads.
+        fit = max(fits, key=lambda each: each.p_value)
+        signs = [Remark("held_out_together", sign=each.sign) for each in diagnosis.readings]
+        _warn([*remarks.warnings, *dataset.warnings, *signs])
         return self._keep(fit, classes, prior=_log_odds(dataset.labels, dataset.weights))
 
     def log_ratio(self, rows: Any) -> np.ndarray:

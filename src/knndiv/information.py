@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knndiv._data.paired import Paired, to_paired
-from knndiv._fitting import check_jobs, make_streams
+from knndiv._fitting import Streams, check_jobs, make_streams
+from knndiv._inference.readings import compare_readings, spanning
 from knndiv._information import inference, two_samples
 from knndiv._information.crossfit import cross_fit
-from knndiv._information.doubts import find_doubts
+from knndiv._information.doubts import find_giveaways, find_groups
+from knndiv._information.floor import with_floor
 from knndiv._information.given import cross_fit_given
-from knndiv._information.sides import to_sides
+from knndiv._information.sides import Sides, to_sides
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
@@ -29,6 +31,7 @@ def mutual_information(
     *,
     given: Any = None,
     groups: Hashable | ArrayLike = None,
+    independent: bool = False,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
     rng: Seed = None,
@@ -47,8 +50,11 @@ def mutual_information(
             conditional information I(x; y | given): what x still tells about y once these columns
             are known. It is 0 if x and y are independent among rows with the same given values.
         groups: The subject, site or batch of each row: a column's name, or an array.
+        independent: Whether the rows are known to be independent. Without this or `groups`, an id
+            that repeats becomes the groups, and if the rows show another sign of dependence, the
+            interval holds either way.
         categories: Columns whose numbers are codes.
-        columns: Of a table that has any of these, use just these, even identifiers, dates or text.
+        columns: Of a table that has any of these, use just these, even identifiers.
         rng: A seed or a generator. The same seed gives the same answer for any `n_jobs`.
         n_jobs: The number of threads. None and -1 use every core.
 
@@ -63,7 +69,9 @@ def mutual_information(
         0.0
     """
     check_jobs(n_jobs)
-    paired = to_paired(x, y, groups, categories, columns, labelled=False, given=given)
+    paired = to_paired(
+        x, y, groups, categories, columns, labelled=False, given=given, independent=independent
+    )
     return _estimate("mutual_information", paired, rng, n_jobs)
 
 
@@ -72,6 +80,7 @@ def bayes_error(
     y: Any,
     *,
     groups: Hashable | ArrayLike = None,
+    independent: bool = False,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
     rng: Seed = None,
@@ -89,7 +98,7 @@ def bayes_error(
         0.5
     """
     check_jobs(n_jobs)
-    paired = to_paired(x, y, groups, categories, columns, labelled=True)
+    paired = to_paired(x, y, groups, categories, columns, labelled=True, independent=independent)
     return _estimate("bayes_error", paired, rng, n_jobs)
 
 
@@ -100,26 +109,44 @@ _QUANTITIES = {
 
 
 def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estimate:
-    streams, (functional, infer) = make_streams(rng), _QUANTITIES[name]
+    """If the rows may depend on each other, the reading that finds least leads."""
+    entropy, is_information = make_streams(rng).entropy, name == "mutual_information"
     with one_thread():
-        sides = to_sides(paired, symmetric=name == "mutual_information")
+        sides = to_sides(paired, symmetric=is_information)
         if len(sides.y.counts) == 1:
             reason = "nothing_beyond_given" if paired.given else "constant_side"
             warnings = (*paired.warnings, Remark(reason))
             return Estimate(name, 0.0, 0.0, warnings, bounds=(0.0, np.inf))
-        if sides.given is not None:
-            gain = cross_fit_given(sides, streams.fit, n_jobs or -1)
-            estimate = inference.conditional_estimate(gain, sides)
-        elif two_samples.has_two_samples(sides):
-            # Two classes are two samples, for which `compare` has more learners.
-            parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
-            sources = [sides.source[part] for part in parts]
-            dataset = two_samples.split(sides.x.columns, sources, paired.groups)
-            options = _Options([functional(shares)], "auto", n_jobs or -1, in_full=False)
-            result = _compare_dataset(dataset, options, streams)
-            fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios), shares)
-            estimate = infer(fit, sides, result.estimates[name].value)
-        else:
-            estimate = infer(cross_fit(sides, streams.fit, n_jobs or -1), sides)
-        doubts = find_doubts(sides, is_grouped=paired.groups is not None)
+        estimate = plain = _estimate_as_read(name, sides, paired.groups, entropy, n_jobs or -1)
+        doubts, others = find_giveaways(sides), {}
+        for sign, groups in (
+            find_groups(sides) if paired.groups is None and not paired.independent else ()
+        ):
+            grouped = to_sides(replace(paired, groups=groups), symmetric=is_information)
+            others[sign] = _estimate_as_read(name, grouped, groups, entropy, n_jobs or -1)
+    if others:
+        null = 0.0 if is_information else plain.bounds[1]
+        sign = min(others, key=lambda each: abs(others[each].value - null))
+        remark = compare_readings(sign, plain, others[sign], null, is_series=False)
+        estimate = spanning(others[sign], [plain, *others.values()])
+        doubts += (remark,) * (remark.code != "readings_agree")
     return replace(estimate, warnings=doubts + paired.warnings + sides.warnings + estimate.warnings)
+
+
+def _estimate_as_read(
+    name: str, sides: Sides, groups: np.ndarray | None, entropy: int, n_jobs: int
+) -> Estimate:
+    streams, (functional, infer) = Streams.of(entropy), _QUANTITIES[name]
+    if sides.given is not None:
+        return inference.conditional_estimate(cross_fit_given(sides, streams.fit, n_jobs), sides)
+    if two_samples.has_two_samples(sides):
+        # Two classes are two samples, for which `compare` has more learners.
+        parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
+        dataset = two_samples.split(sides.x.columns, [sides.source[part] for part in parts], groups)
+        options = _Options([functional(shares)], "auto", n_jobs, in_full=False)
+        result = _compare_dataset(replace(dataset, independent=True), options, streams)
+        fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios), shares)
+        estimate = infer(fit, sides, result.estimates[name].value)
+    else:
+        estimate = infer(cross_fit(sides, streams.fit, n_jobs), sides)
+    return with_floor(estimate, sides, streams.gaps) if name == "mutual_information" else estimate

@@ -22,11 +22,15 @@ class Dataset:
     """
 
     columns: list[Column]
-    rows: tuple[np.ndarray, ...]  # for each sample, the position of each row in its table, rising
+    rows: tuple[np.ndarray, ...]  # for each sample, the position of each row in its table
     input_sizes: tuple[int, ...]  # the length of each table
     weights: np.ndarray | None = None  # positive and finite, on any scale in each sample
     groups: np.ndarray | None = None  # numbered from 0, in one numbering for all samples
     ordered: bool = False
+    independent: bool = False  # the user says so, and no guard is asked
+    # An id whose values are too few to be taken for the groups outright.
+    possible_groups: Column | None = None
+    times: np.ndarray | None = None  # of each row, where they may give another order than its own
     columns_left_out: dict[str, str] = field(default_factory=dict)  # the reason, by name
     notes: tuple[Remark, ...] = ()
     warnings: tuple[Remark, ...] = ()
@@ -51,20 +55,23 @@ class Dataset:
         firsts = list(first) if isinstance(first, Sequence) else [first]
         labels = self.labels
         taken = np.concatenate([np.flatnonzero(labels == each) for each in (*firsts, second)])
-        groups = self.groups
-        if groups is not None:
-            groups = np.unique(groups[taken], return_inverse=True)[1]
         rows, input_size, left_out = self._end_to_end(firsts)
         return replace(
-            self,
-            columns=[column.take(taken) for column in self.columns],
+            self._take(taken),
             rows=(rows, self.rows[second]),
             input_sizes=(input_size, self.input_sizes[second]),
-            weights=None if self.weights is None else self.weights[taken],
-            groups=groups,
             rows_left_out=(left_out, self.rows_left_out[second]),
             names=(listing([self.names[each] for each in firsts], 3), self.names[second]),
         )
+
+    def in_time_order(self) -> Self:
+        """The dataset with each sample's rows sorted by any `times`."""
+        if self.times is None:
+            return self
+        order = np.lexsort((self.times, self.labels))
+        ends = np.cumsum([len(rows) for rows in self.rows[:-1]])
+        rows = np.split(np.concatenate(self.rows)[order], ends)
+        return replace(self._take(order), rows=tuple(rows), times=None)
 
     def select(self, names: Collection[str]) -> Self:
         """The dataset of just the input columns with these names, and all of their parts."""
@@ -79,6 +86,18 @@ class Dataset:
     def without(self, names: Collection[str]) -> Self:
         """The dataset of all input columns but those with these names."""
         return self.select({column.input_name for column in self.columns} - set(names))
+
+    def _take(self, taken: np.ndarray) -> Self:
+        """With all that goes by row taken at these positions. The caller sets `rows`."""
+        groups, possible = self.groups, self.possible_groups
+        return replace(
+            self,
+            columns=[column.take(taken) for column in self.columns],
+            weights=None if self.weights is None else self.weights[taken],
+            groups=None if groups is None else np.unique(groups[taken], return_inverse=True)[1],
+            possible_groups=possible and possible.take(taken),
+            times=None if self.times is None else self.times[taken],
+        )
 
     def _end_to_end(self, samples: list[int]) -> tuple[np.ndarray, int, dict[str, np.ndarray]]:
         """The `rows`, `input_sizes` and `rows_left_out` of these tables, were they one."""

@@ -11,6 +11,7 @@ from knndiv._data.encoding import one_hot
 # Set by simulation on autoregressions, for the most power at the right level.
 BLOCK_TIMES = 3
 FEWEST_BLOCKS = 10
+FEW_GROUPS = 6  # with fewer in both samples, flipping their signs cannot reach 5%
 MAX_COLUMNS = 64  # bounds the cost of the Fourier transforms
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from knndiv._data.dataset import Column, Dataset
+from knndiv._data.dependence import FEW_GROUPS
 from knndiv._data.guards.giveaways import warn_of_empty_columns, without_overlap
 from knndiv._data.schema.categories import find_groups
 from knndiv._data.schema.completeness import incomplete_rows, too_empty
@@ -16,7 +17,7 @@ from knndiv._data.schema.kinds import CONSTANT, uniform_reason
 from knndiv._data.schema.learning import learn_schema
 from knndiv._data.schema.model import Field, Schema
 from knndiv._data.schema.numbers import NumberReader
-from knndiv._data.schema.raw import raw_columns
+from knndiv._data.schema.raw import RawColumn, raw_columns
 from knndiv._data.schema.recording import has_ties
 from knndiv._data.tables import identifiers
 from knndiv._data.tables.cells import Cells
@@ -45,6 +46,7 @@ def read_samples(
     given: Any = None,
     groups: Any = None,
     ordered: bool = False,
+    independent: bool = False,
     weights: Any = None,
     categories: Any = None,
     columns: Any = None,
@@ -56,16 +58,15 @@ def read_samples(
     too, unless there are `names`. The other options are those of `knndiv.estimate`, and
     docs/tables.md has the rules.
     """
-    for option, value in ("ordered", ordered), ("complete_rows", complete_rows):
-        if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{option} must be True or False, not {value!r}.")
+    check_design(groups, ordered=ordered, independent=independent, complete_rows=complete_rows)
+    design: dict[str, Any] = {"ordered": bool(ordered), "independent": bool(independent)}
     names = tuple(samples if names is None else names)
     header, remarks = _header(samples), Remarks(samples=[sample_title(name) for name in names])
     given_labels = [] if given is None else header.find_all(given, "given")
     given_names = tuple(map(header.name_of, given_labels))
     is_bare = all(value is None for value in (groups, weights, categories, columns))
     if is_bare and (clean := _clean_floats(header)):
-        return _checked_given(replace(clean, ordered=bool(ordered), given=given_names, names=names))
+        return _checked_given(replace(clean, **design, given=given_names, names=names))
 
     roles = {
         option: header.find(value, option)
@@ -102,12 +103,20 @@ def read_samples(
         header,
         raw_columns(header, labels, rows.kept, marked=set(marked)),
         requested=set(marked + given_labels if chosen is None else labels),
+        given=given_labels,
         finite_only=bool(complete_rows),
         remarks=remarks,
     )
-    for title in learned.repeating_ids if groups is None else ():
-        remarks.warn("repeating_identifier", column=title)
     kept, reasons = learned.columns, learned.left_out
+    found = None
+    if groups is None and not (ordered or independent):
+        found = _likeliest_groups([r for r in learned.repeating_ids if r.label not in given_labels])
+    if found and _has_many_values(found):
+        groups, roles["groups"] = found.label, found.label
+        remarks.note("id_as_groups", column=found.title)
+        if found.name not in reasons and chosen is None and len(kept) > 1:
+            kept = [column for column in kept if column.name != found.name]
+        reasons.pop(found.name, None)
     if complete_rows and kept:
         if chosen is None and not learned.is_plain:
             reasons |= too_empty(kept, rows.labels, remarks)
@@ -126,6 +135,9 @@ def read_samples(
 
     if groups is not None:
         groups = _groups(values_by_row("groups", groups), rows, remarks)
+    elif found:
+        codes = _groups(read_named(header, found.label, "groups"), rows, Remarks())
+        design["possible_groups"] = Column(found.name, "category", codes)
     if weights is not None:
         weights = np.concatenate([own[at] for own, at in zip(weights, rows.kept, strict=True)])
     dataset = Dataset(
@@ -134,8 +146,8 @@ def read_samples(
         input_sizes=tuple(table.length for table in header.tables),
         weights=weights,
         groups=groups,
-        ordered=bool(ordered),
-        columns_left_out=_set_aside(header, labels, roles) | reasons,
+        **design,
+        columns_left_out=_set_aside(header, labels, roles, kept) | reasons,
         notes=tuple(remarks.notes),
         warnings=tuple(remarks.warnings),
         rows_left_out=rows.lost,
@@ -144,6 +156,34 @@ def read_samples(
         names=names,
     )
     return _checked_given(dataset)
+
+
+def check_design(groups: Any, **switches: Any) -> None:
+    for option, value in switches.items():
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{option} must be True or False, not {value!r}.")
+    if switches["independent"] and (groups is not None or switches.get("ordered")):
+        raise OptionError(
+            "`independent=True` says that no row depends on another, and `groups` or "
+            "`ordered=True` that some do. Give just one of them."
+        )
+
+
+def _values_by_sample(raw: RawColumn) -> int:
+    """The fewest distinct values that a sample has."""
+    return min(identifiers.filled_and_distinct(side)[1] for side in raw.sides)
+
+
+def _has_many_values(raw: RawColumn) -> bool:
+    return _values_by_sample(raw) >= FEW_GROUPS
+
+
+def _likeliest_groups(ids: list[RawColumn]) -> RawColumn | None:
+    """The coarsest id that has many values, as patients nest in sites; or else the finest."""
+    ids = sorted(
+        (raw for raw in ids if not raw.path and _values_by_sample(raw) > 1), key=_values_by_sample
+    )
+    return next(filter(_has_many_values, ids), ids[-1] if ids else None)
 
 
 class _Rows:
@@ -253,10 +293,11 @@ def _groups(sides: list[Cells | None], rows: _Rows, remarks: Remarks) -> np.ndar
 
 
 def _set_aside(
-    header: Header, compared: list[Hashable], roles: dict[str, Hashable]
+    header: Header, compared: list[Hashable], roles: dict[str, Hashable], kept: list[Column]
 ) -> dict[str, str]:
     """The reasons for the columns that the user's own options left out."""
     reasons = {header.name_of(label): f"the {option}" for option, label in roles.items()}
+    reasons = {name: why for name, why in reasons.items() if all(c.name != name for c in kept)}
     if header.is_named:
         used = {*compared, *roles.values()}
         unread = (header.name_of(label) for label in header.names if label not in used)

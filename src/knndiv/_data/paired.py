@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from knndiv._data.dataset import Column
+from knndiv._data.inputs import check_design
 from knndiv._data.schema.categories import find_groups, learn_categories
 from knndiv._data.schema.kinds import CONSTANT, EMPTY
 from knndiv._data.schema.learning import Learned, learn_schema
@@ -33,12 +34,22 @@ class Paired:
     notes: tuple[Remark, ...]
     warnings: tuple[Remark, ...]
     given: list[Column] = field(default_factory=list)  # those that are allowed for, if any
+    independent: bool = False  # the user says so, and no guard is asked
 
 
 def to_paired(
-    x: Any, y: Any, groups: Any, categories: Any, columns: Any, *, labelled: bool, given: Any = None
+    x: Any,
+    y: Any,
+    groups: Any,
+    categories: Any,
+    columns: Any,
+    *,
+    labelled: bool,
+    given: Any = None,
+    independent: bool = False,
 ) -> Paired:
     """Check any input, and give it one form. If `labelled`, y is one column of classes."""
+    check_design(groups, independent=independent)
     remarks = Remarks()
     x_table = as_table(x, "x")
     y_table = as_table(y, "y").aligned_with(x_table, remarks)
@@ -75,10 +86,16 @@ def to_paired(
             rows = _labelled_rows(classes, remarks)
             continue
         requested = marked[side] | chosen[side]
-        learned = learn_schema(header, raws, requested=requested, remarks=remarks)
+        learned = learn_schema(
+            header, raws, requested=requested, given=labels[2] if side == 2 else (), remarks=remarks
+        )
+        for raw in learned.repeating_ids if side < 2 and not independent else ():
+            if groups is None and not raw.path:
+                groups = header.tables[0].labels(header.positions(raw.label)[0] or 0)
+                remarks.note("id_as_groups", column=raw.title)
+                del learned.left_out[raw.name]
+                left_out[raw.name] = "the groups"
         _check_columns(learned, remarks)
-        for title in learned.repeating_ids if groups is None else ():
-            remarks.warn("repeating_subject", column=title)
         # A side whose columns are all constant is still one, and says nothing.
         sides.append(learned.columns or [Column(raws[0].name, "number", np.zeros(len(rows)))])
         left_out |= learned.left_out
@@ -93,7 +110,9 @@ def to_paired(
             )
     x, y, *others = ([column.take(rows) for column in own] for own in sides)
     notes, warnings = tuple(remarks.notes), tuple(remarks.warnings)
-    return Paired(x, y, rows, groups, left_out, notes, warnings, *others)
+    return Paired(
+        x, y, rows, groups, left_out, notes, warnings, others[0] if others else [], independent
+    )
 
 
 def _given_table(given: Any, x: Table, remarks: Remarks) -> Table:

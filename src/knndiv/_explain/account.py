@@ -35,6 +35,8 @@ class KeptFit:
     fit: Fit | None = None  # None for a method that has no log ratio
     entropy: int = 0  # of the comparison's streams, so that a refit draws as `compare` would
     n_jobs: int = 1
+    # If the rows were read in several ways: the estimates of each, the independent one first.
+    readings: tuple[dict[str, Estimate], ...] = ()
     accounts: dict[bool, "Account"] = field(default_factory=dict)  # with refits, and without
 
 

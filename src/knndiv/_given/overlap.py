@@ -26,6 +26,7 @@ class Overlap:
     dataset: Dataset  # with the overlap weights, times any of the user's
     shares: tuple[float, float]  # of each sample, that the weighted rows are worth
     warnings: tuple[Remark, ...]
+    is_sparse: bool  # most rows are in levels too rare to show a difference of their own
 
 
 def find_overlap(dataset: Dataset, log_ratio: np.ndarray) -> Overlap:
@@ -44,6 +45,9 @@ def find_overlap(dataset: Dataset, log_ratio: np.ndarray) -> Overlap:
     shares = np.minimum(mean_weight / np.array([mean_e + 1e-12, 1 - mean_e + 1e-12]), 1)
 
     columns = listing(map(quote, dataset.given), 3)
+    counterparts = _counterparts(dataset)
+    # No fit can learn this of levels that have a row or two each.
+    shares = np.minimum(shares, np.bincount(labels, counterparts > 0) / np.bincount(labels))
     if np.any((shares < 0.5) & (shares * np.bincount(labels) < LEAST_ROWS)):
         raise OptionError(
             "The samples have next to no rows that are alike in {columns}, so the other columns "
@@ -57,8 +61,22 @@ def find_overlap(dataset: Dataset, log_ratio: np.ndarray) -> Overlap:
         shown = " and ".join(f"{percent(share)} of {sample_title(name)}" for share, name in parts)
         warnings = (Remark("little_overlap", columns=columns, shares=shown),)
     return Overlap(
-        replace(dataset, weights=weights), (float(shares[0]), float(shares[1])), warnings
+        replace(dataset, weights=weights),
+        (float(shares[0]), float(shares[1])),
+        warnings,
+        is_sparse=bool(np.median(counterparts) < LEAST_ROWS),
     )
+
+
+def _counterparts(dataset: Dataset) -> np.ndarray:
+    """For each row, the other sample's rows with its level: the fewest, over given categories."""
+    labels, fewest = dataset.labels, np.full(len(dataset.labels), np.inf)
+    for column in dataset.columns:
+        if column.kind == "category" and column.input_name in dataset.given:
+            codes = np.unique(column.values, return_inverse=True)[1]
+            counts = np.bincount(2 * codes + labels, minlength=2 * codes.max() + 2)
+            fewest = np.minimum(fewest, counts[2 * codes + 1 - labels])
+    return fewest
 
 
 def overlap_weights(log_ratio: np.ndarray, labels: np.ndarray) -> np.ndarray:

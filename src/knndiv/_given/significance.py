@@ -57,8 +57,12 @@ def conditional_p_value(
 
     x, z = compared.encoded.take(rows), given.encoded.take(rows)
     residuals, regressor = fit_residuals(x, z, focus)
-    adjust = _Adjustment(z, focus, log_odds, residuals, regressor)
-    kinds = _list_kinds(residuals, x, z, log_odds, units, rng)
+    # Within a level, a held-out fit goes against the row's own label, and would hide the signal.
+    index = log_odds
+    for codes in z.levels.T:
+        index = (np.bincount(codes, index) / np.maximum(np.bincount(codes), 1))[codes]
+    adjust = _Adjustment(z, focus, index, residuals, regressor)
+    kinds = _list_kinds(residuals, x, z, index, units, rng)
     kinds = [replace(kind, features=adjust(kind.features)) for kind in kinds]
 
     observed = (weights * (labels - chances)).astype(np.float32)

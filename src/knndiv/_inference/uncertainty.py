@@ -50,14 +50,18 @@ def make_estimates(
     wanted: list[Functional],
     p_value: float | None = None,
     tuning: Tuning = TUNED,
+    is_sparse: bool = False,
 ) -> list[Estimate]:
-    """An `Estimate` of each functional, from one stacked ratio, and in accord with `p_value`."""
+    """An `Estimate` of each functional, from one stacked ratio, and in accord with `p_value`.
+
+    `is_sparse` says that the rows are spread over given levels too thinly to bound what was missed.
+    """
     hellinger = one_step_estimate(stacked, NAMED["hellinger2"], tuning.bias_share)
     reach_on = tuning.reach * _corrected_share(hellinger)
     shared_warnings = pool.warnings + _lower_bound_warnings(pool, hellinger)
     disjoint = hellinger.mean > NEARLY_DISJOINT
     # With more columns than rows, the samples could be disjoint in a way that no fit would find.
-    is_wide = pool.column_count > pool.sizes.min()
+    is_wide = is_sparse or pool.column_count > pool.sizes.min()
     may_be_disjoint = disjoint or is_wide
     # With few units a standard error is itself uncertain, and Student's t allows for that.
     units = count_units(pool.units, pool.labels, pool.weights).min()
@@ -80,7 +84,9 @@ def make_estimates(
             # The learners may miss a difference that the test found.
             least = least_mean(functional, p_value, pool)
             if (mean - least) * (least - functional.null_mean) < 0:
-                below, above, mean = below + least - mean, max(above - least + mean, 0), least
+                # What they missed is only bounded from below, so as much again is allowed for.
+                missed = least - mean
+                below, above, mean = below + missed, max(above - missed, missed), least
         allowance = max(below, 0) + widening * error, above + widening * error
         estimate = make_estimate(functional, mean, error, warnings, allowance)
         estimates.append(

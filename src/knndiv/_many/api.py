@@ -35,6 +35,7 @@ def compare_many(
     functionals: Iterable[str | PosteriorFunction] | None = None,
     groups: Any = None,
     ordered: bool = False,
+    independent: bool = False,
     weights: Any = None,
     categories: Iterable[Hashable] | None = None,
     columns: Iterable[Hashable] | None = None,
@@ -55,6 +56,7 @@ def compare_many(
         samples: A mapping from names to tables, or one table that `by` divides.
         by: The column that says which sample a row is in, or an array with a label for each row.
             Dates, and whole numbers under a name such as "month", make the samples periods.
+            Dates also give the order of the rows, however those are sorted.
         every: "day", "week", "month", "quarter" or "year": cut the dates of `by` into periods.
         reference: The name of a sample, or several, whose rows are then pooled. Each of several is
             also compared with the rest of them. For periods it is the first by default, and may
@@ -84,6 +86,7 @@ def compare_many(
     table_options = {
         "groups": groups,
         "ordered": ordered,
+        "independent": independent,
         "weights": weights,
         "categories": categories,
         "columns": columns,

@@ -13,7 +13,9 @@ import numpy as np
 from knndiv._data.pool import Pool
 from knndiv.neighbours._few import nearest_in_any_tie_order as nearest
 
-NEARER = 0.5  # a suspect row is within this share of its neighbour's own nearest distance
+# A suspect row is within one of these shares of its neighbour's own nearest distance. Chance meets
+# the first often, so a few close copies show only under the second.
+NEARER = np.array([0.5, 0.02])
 LEAST_Z = 3.5  # an excess of suspect rows that chance could explain counts as none
 NOTABLE_SHARE = 0.05  # a sample with so many near copies gets no rank
 MOST_QUERIES = 1000  # of each sample; bounds the cost
@@ -35,21 +37,22 @@ def share_of_near_copies(pool: Pool, labels: np.ndarray, rng: np.random.Generato
     own = rng.permutation(np.repeat(np.arange(len(points)), counts))[:MOST_QUERIES]
     neighbours = nearest(points, points[own], 2)
     others = np.where(neighbours[:, 0] == own, neighbours[:, 1], neighbours[:, 0])
-    by_chance = (counts[own] > 1) | _are_suspect(points, points[own], others, left_out=own)
+    by_chance = (counts[own] > 1)[:, None] | _are_suspect(points, points[own], others, left_out=own)
 
-    excess, pooled = suspects.mean() - by_chance.mean(), np.append(suspects, by_chance).mean()
-    error = np.sqrt(pooled * (1 - pooled) * (1 / len(suspects) + 1 / len(by_chance)))
-    if excess <= LEAST_Z * error:
-        return 0.0
-    return float(excess / (1 - by_chance.mean()))
+    excess = suspects.mean(axis=0) - by_chance.mean(axis=0)
+    pooled = np.vstack([suspects, by_chance]).mean(axis=0)
+    is_clear = excess > LEAST_Z * np.sqrt(
+        pooled * (1 - pooled) * (1 / len(suspects) + 1 / len(own))
+    )
+    return float(max(excess[is_clear] / (1 - by_chance.mean(axis=0)[is_clear]), default=0))
 
 
 def _are_suspect(
     points: np.ndarray, queries: np.ndarray, matches: np.ndarray, left_out: np.ndarray | int = -1
 ) -> np.ndarray:
-    """Whether each query is much nearer to its match than the match is to any other point."""
+    """By (query, share): whether it is much nearer its match than that is to any other point."""
     around = nearest(points, points[matches], 3)
     distances = np.linalg.norm(points[around] - points[matches, None], axis=2)
     is_other = (around != matches[:, None]) & (around != np.reshape(left_out, (-1, 1)))
     spacing = np.where(is_other, distances, np.inf).min(axis=1)
-    return np.linalg.norm(queries - points[matches], axis=1) < NEARER * spacing
+    return np.linalg.norm(queries - points[matches], axis=1)[:, None] < NEARER * spacing[:, None]

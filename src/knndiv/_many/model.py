@@ -65,6 +65,7 @@ class Outcome:
     warnings: tuple[Sentence, ...] = ()
     near_copies: float | None = None  # the share of the sample that copies the reference, if sought
     influence: np.ndarray | None = None  # see `reference_influence`
+    readings: tuple[Estimate, ...] = ()  # the hellinger2 of each way to read the rows, if several
 
     @property
     def hellinger2(self) -> Estimate:

@@ -127,7 +127,7 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
 
     warnings = list(comparison.warnings)
     near_copies = None
-    if task.seeks_copies:
+    if task.seeks_copies and not dataset.independent:
         near_copies = share_of_near_copies(pool, dataset.labels, copies_rng)
         if near_copies >= NOTABLE_SHARE:
             # One sentence and one share will do.
@@ -146,4 +146,5 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
         warnings=tuple(map(Sentence.of, warnings)),
         near_copies=near_copies,
         influence=influence,
+        readings=tuple(each["hellinger2"] for each in kept.readings),
     )

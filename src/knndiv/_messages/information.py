@@ -1,24 +1,6 @@
 """What is said of mutual information, and of the Bayes error of many classes."""
 
 WORDING = {
-    "serial_pairs": (
-        "Rows resemble the rows next to them (autocorrelation {correlation:.2f} in {column}), so x "
-        "may seem to say more about y than it does. Give `groups` that hold each subject, batch or "
-        "long stretch of time."
-    ),
-    "clumped_pairs": (
-        "Rows come in clumps of near copies ({share:.0%} of them), so x may seem to say more about "
-        "y than it does. Give `groups` to say which rows belong together."
-    ),
-    "repeating_subject": (
-        "{column} looks like an id, and its values repeat. Give it as `groups` if rows with one "
-        "value belong together, or x may seem to say more about y than it does."
-    ),
-    "subject_pairs": (
-        "Rows that share a value of {columns} nearly always agree on the other side too, as the "
-        "rows of one subject would, so x may say less about y for new subjects. Give `groups` if "
-        "such rows belong together, or name the column in `categories` if it is a trait."
-    ),
     "gives_away": (
         "{columns} alone tells every class or range of the other side apart, with no overlap at "
         "all. If such a column only records the label, the time or the order of the rows, leave "

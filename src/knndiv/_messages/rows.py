@@ -1,24 +1,38 @@
 """What is said of rows that are not independent."""
 
 WORDING = {
-    "repeating_identifier": (
-        "{column} looks like an id, and its values repeat, so a difference may be chance. Give it "
-        "as `groups` if rows with one value belong together, or in `categories` if it is a trait "
-        "to compare."
+    "id_as_groups": (
+        "{column} is an id that repeats, so rows with one value were taken to belong together. "
+        "Give `independent=True` if they do not."
     ),
-    "marks_subjects": (
-        "Rows that share a value of {columns} are nearly always in one sample, as the rows of one "
-        "subject would be, so a difference may be chance. Give `groups` if such rows belong "
-        "together, or name the column in `categories` if it is a trait to compare."
-    ),
+    # What a guard saw. Each is the {sign} of one of those that follow.
+    "few_ids": "{column} is an id that repeats",
+    "marks_subjects": "Rows that share a value of {column} go together, as one subject's would",
     "serial_correlation": (
-        "Rows resemble the rows next to them (autocorrelation {correlation:.2f} in {column}), so "
-        "a difference may be chance. Give `ordered=True` if they are in time order, or `groups` "
-        "if they come in runs from one subject or batch."
+        "Rows resemble the rows next to them (autocorrelation {correlation:.2f} in {column})"
     ),
-    "clumps": (
-        "Rows come in clumps of near copies ({share:.0%} of them), so a difference may be chance. "
-        "Give `groups` to say which rows belong together, or keep one row of each clump."
+    "clumps": "Rows come in clumps of near copies ({share:.0%} of them)",
+    "readings_agree": (
+        "{sign}. The result holds whether or not such rows depend on each other. Give "
+        "`independent=True` if they do not."
+    ),
+    "may_be_series": (
+        "{sign}, and the answer depends on why. If the rows are independent, it is {independent}. "
+        "If they are a series, it is {dependent}. The result allows for both. Give "
+        "`independent=True` or `ordered=True` to settle it."
+    ),
+    "may_be_groups": (
+        "{sign}, and the answer depends on why. If the rows are independent, it is {independent}. "
+        "If such rows belong together, it is {dependent}. The result allows for both. Give "
+        "`independent=True` or `groups` to settle it."
+    ),
+    "held_out_together": (
+        "{sign}, so such rows were held out together. Give `independent=True` if they do not "
+        "depend on each other."
+    ),
+    "method_needs_independence": (
+        "{sign}, so a difference may be chance. Use `method=auto`, which allows for that, or give "
+        "`independent=True`."
     ),
     "leak": (
         "One sample holds near copies of the other's rows ({share:.0%} of the smaller sample). "
@@ -38,11 +52,5 @@ WORDING = {
         "remove them if the overlap is a mistake."
     ),
 }
-DOUBTS: tuple[str, ...] = (
-    "repeating_identifier",
-    "marks_subjects",
-    "serial_correlation",
-    "clumps",
-    "leak",
-    "few_groups",
-)
+DISAGREEMENTS = ("may_be_series", "may_be_groups")
+DOUBTS: tuple[str, ...] = (*DISAGREEMENTS, "method_needs_independence", "leak", "few_groups")

@@ -18,11 +18,13 @@ from knndiv._two_sample.permutation import (
     exact_p_value,
     permutation_p_value,
 )
+from knndiv._two_sample.plain import plain_p_value
 from knndiv._two_sample.rank_bound import clustered_p_value, held_out_p_value
 from knndiv._two_sample.resampling import resampling_p_value
 
 EXACT_LABELLINGS = 2000
 PERMUTATION_SHARE = 0.95  # of the level; the bound loses little by having only the rest
+LEARNERS_SHARE = 0.2  # of that rest. Their bound is far smaller whenever it counts at all.
 
 
 def two_sample_p_value(pool: Pool, fit: CrossFit | None, rng: np.random.Generator) -> float:
@@ -37,6 +39,7 @@ def two_sample_p_value(pool: Pool, fit: CrossFit | None, rng: np.random.Generato
         bound = held_out_p_value(ratios, pool.labels, fit.folds, fit.untried)
     else:
         bound = clustered_p_value(ratios, pool, fit.folds, fit.untried)
+    bound = min(bound / LEARNERS_SHARE, plain_p_value(pool) / (1 - LEARNERS_SHARE))
     return with_bound(bound, lambda: _label_free_p_value(pool, rng))
 
 

@@ -249,6 +249,7 @@ def _add_groups(add: Callable[..., object]) -> None:
         metavar="COLUMN",
         help="rows with one value here, such as a patient, are related",
     )
+    add("--independent", action="store_true", help="no row depends on another, however they look")
 
 
 def _add_design(add: Callable[..., object]) -> None:

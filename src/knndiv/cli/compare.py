@@ -69,10 +69,10 @@ def run_compare(arguments: argparse.Namespace) -> bool:
             write_file(flag, path, content)
         for warning in warnings:
             print_message(f"knndiv: warning: {warning}")
-    if gates.are_set and (failure := gates.failure(comparison.estimates["hellinger2"])):
+    failures = gates.judge_two(findings, has_classes=bool(arguments.classes))
+    for failure in failures:
         print_message(f"knndiv: {failure}")
-        return False
-    return True
+    return not failures
 
 
 def _print_report(findings: Findings, as_json: bool) -> None:
@@ -111,7 +111,11 @@ def load_samples(arguments: argparse.Namespace) -> Split:
         split = pair_files(files, selection, remarks)
     else:
         split = split_by_label(files[0], arguments.label, arguments.classes, selection, remarks)
-    split.options.update(ordered=arguments.ordered, complete_rows=arguments.complete_rows)
+    split.options.update(
+        ordered=arguments.ordered,
+        independent=arguments.independent,
+        complete_rows=arguments.complete_rows,
+    )
     if arguments.names:
         first, second = sample_names(arguments.names)
         split = replace(split, source=replace(split.source, names=(first, second)))

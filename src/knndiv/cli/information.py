@@ -70,6 +70,7 @@ def load_paired(file: File, arguments: argparse.Namespace, remarks: Remarks) -> 
         [name for each in (x, *others) for name in each.options["categories"]],
         (x.options["columns"] or []) + [name for each in others for name in each.matches],
         labelled=labelled,
+        independent=arguments.independent,
         given=others[1].cut(file) if others[1:] else None,
     )
     left_out = {name: why.replace("--columns", x_flag) for name, why in x.left_out.items()}

@@ -33,6 +33,7 @@ class _Loaded:
 def run_many(arguments: argparse.Namespace) -> bool:
     """Return whether every comparison passes --fail-above and --fail-unless-below."""
     functionals = chosen_functionals(arguments.functional, arguments.method)
+    gates = Gates.of(arguments)
     if arguments.html is not None:
         check_path("html", arguments.html, arguments.files)
     remarks = Remarks()
@@ -48,6 +49,7 @@ def run_many(arguments: argparse.Namespace) -> bool:
             functional=functionals[0],
             functionals=functionals,
             ordered=arguments.ordered,
+            independent=arguments.independent,
             complete_rows=arguments.complete_rows,
             method=arguments.method,
             rng=arguments.seed,
@@ -64,7 +66,7 @@ def run_many(arguments: argparse.Namespace) -> bool:
     if arguments.html is not None:
         page = format_page(overview, result._work, for_command=True)
         write_file("html", arguments.html, page.encode())
-    failures = Gates.of(arguments).failures(overview)
+    failures = gates.judge_many(overview)
     for failure in failures:
         print_message(f"knndiv: {failure}")
     return not failures

@@ -1,4 +1,4 @@
-"""Which of the library's guards warn about a table. No guard needs a fit, so none is made."""
+"""Which of the library's guards fire on a table. No guard needs a fit, so none is made."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from knndiv._data.dataset import Column
-from knndiv._data.diagnostics import doubt_independence
+from knndiv._data.diagnostics import diagnose
 from knndiv._data.inputs import to_dataset
 from knndiv._data.paired import to_paired
 from knndiv._data.pool import pool_rows
-from knndiv._information.doubts import find_doubts
+from knndiv._information.doubts import find_giveaways, find_groups
 from knndiv._information.sides import to_sides
 from knndiv._messages import Remark
 from knndiv.experiments.protocols import Answers, one_fit
 
 # The codes of the warnings about how rows and columns belong together, by what they say.
 KINDS = {
-    "a column marks the subject": {"marks_subjects", "subject_pairs"},
+    "a column marks the subject": {"marks_subjects"},
     "one column tells the classes apart": {"gives_away"},
     "copies, or a left-out column that differs": {
-        *("clumps", "clumped_pairs", "leak", "repeated_rows", "shared_rows", "copied_pairs"),
+        *("clumps", "leak", "repeated_rows", "shared_rows", "copied_pairs"),
         "left_out_differs",
     },
 }
@@ -55,13 +55,16 @@ def input_warnings(
 def _compare_warnings(x0: Any, x1: Any) -> tuple[tuple[Remark, ...], list[Column]]:
     dataset = to_dataset(x0, x1)
     pool = pool_rows(dataset)
-    return dataset.warnings + pool.warnings + doubt_independence(dataset, pool), dataset.columns
+    diagnosis = diagnose(dataset, pool)
+    signs = tuple(reading.sign for reading in diagnosis.readings)
+    return dataset.warnings + pool.warnings + diagnosis.warnings + signs, dataset.columns
 
 
 def _paired_kinds(table: pd.DataFrame, y: np.ndarray, labelled: bool) -> set[str]:
     paired = to_paired(table, y, None, None, None, labelled=labelled)
     sides = to_sides(paired, symmetric=not labelled)
-    warnings = paired.warnings + sides.warnings + find_doubts(sides, is_grouped=False)
+    signs = tuple(sign for sign, _ in find_groups(sides))
+    warnings = paired.warnings + sides.warnings + find_giveaways(sides) + signs
     return _kinds_of(warnings, paired.x)
 
 
@@ -69,7 +72,7 @@ def _kinds_of(warnings: tuple[Remark, ...], columns: list[Column]) -> set[str]:
     categories = {repr(column.name) for column in columns if column.kind == "category"}
     kinds = set()
     for warning in warnings:
-        if warning.code in ("serial_correlation", "serial_pairs"):
+        if warning.code == "serial_correlation":
             kinds.add(SERIAL_KINDS[warning.details["column"] in categories])
         kinds.update(kind for kind, codes in KINDS.items() if warning.code in codes)
     return kinds

@@ -1,1 +1,1 @@
-"""Signs that a result may mislead. None needs a fit, and each ends in a warning."""
+"""Signs that a result may mislead. None needs a fit."""

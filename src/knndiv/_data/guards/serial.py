@@ -8,7 +8,6 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from knndiv._data.dataset import Column, Dataset
-from knndiv._data.pool import Pool
 from knndiv._data.schema.left_out import differ
 from knndiv._messages import Remark
 
@@ -24,11 +23,14 @@ SEEMS_TO_DIFFER = 0.1
 MOST_ROWS, MOST_COLUMNS, MOST_LEVELS = 5000, 100, 16
 
 
-def serial_correlation(dataset: Dataset, pool: Pool) -> list[Remark]:
-    """Name the column in which neighbouring rows are most alike, beyond what sorting gives."""
+def serial_correlation(dataset: Dataset, places: np.ndarray) -> Remark | None:
+    """Name the column in which neighbouring rows are most alike, beyond what sorting gives.
+
+    `places` are those of the rows in their pool.
+    """
     found: list[tuple[float, str]] = []
     labels = dataset.labels
-    is_new = np.diff(pool.places, prepend=-1) != 0  # a run of copies is already one row
+    is_new = np.diff(places, prepend=-1) != 0  # a run of copies is already one row
     whole = {column.name: column for column in dataset.columns}
     for label in (0, 1):
         rows = np.flatnonzero(is_new & (labels == label))[:MOST_ROWS]
@@ -42,9 +44,9 @@ def serial_correlation(dataset: Dataset, pool: Pool) -> list[Remark]:
             if differ([whole[name]], labels, level=SEEMS_TO_DIFFER):
                 found.append((correlation, name))
     if not found:
-        return []
+        return None
     correlation, name = max(found)
-    return [Remark("serial_correlation", correlation=correlation, column=repr(name))]
+    return Remark("serial_correlation", correlation=correlation, column=repr(name))
 
 
 def z_score(terms: np.ndarray) -> float:

@@ -10,21 +10,34 @@ from scipy.special import chdtrc
 from knndiv._data.dataset import Column
 from knndiv._data.schema.recording import has_ties
 
-# Set on simulated subjects of 2 to 30 rows; benchmarks/false_warnings.py has the rates.
+# Set on simulated subjects of 2 to 30 rows; the study `guards` has the rates.
 LEVEL = 0.001  # for all columns together
 FEWEST_VALUES = 12  # that repeat; fewer are the levels of a trait
 LEAST_SHARE = 0.25  # of the rows that hold such values
 # How far rows of one value agree, from 0 for no more than other rows to 1 for always.
 LEAST_AGREEMENT_OF_NUMBERS, LEAST_AGREEMENT_OF_LEVELS = 0.5, 0.9
 FEWEST_JUMPS = 4  # from one label to another; a true threshold or range makes one or two
+MOST_OF_ONE_SUBJECT = 0.15  # of the rows
 MOST_LABELS = 16  # bounds the cost; further labels are merged with these
 
 
 def subject_markers(columns: list[Column], labels: np.ndarray) -> list[Column]:
-    """The columns whose repeated values each go with one label, for no reason that is seen."""
+    """The columns whose repeated values each go with one label, for no reason that is seen.
+
+    The plainest comes first.
+    """
     labels = labels % MOST_LABELS
     tested = [c for c in columns if not c.is_trait and has_ties(c.values)]
-    return [c for c in tested if _p_value(c, labels) * len(tested) < LEVEL]
+    p_values = np.array([_p_value(column, labels) * len(tested) for column in tested])
+    return [tested[j] for j in np.argsort(p_values, kind="stable") if p_values[j] < LEVEL]
+
+
+def subject_numbers(marker: Column) -> np.ndarray:
+    """A group for each value. A gap, or a value that very many rows have, marks no one."""
+    _, codes, sizes = np.unique(marker.values, return_inverse=True, return_counts=True)
+    stands_alone = np.isnan(marker.values) | (sizes[codes] > MOST_OF_ONE_SUBJECT * len(codes))
+    codes[stands_alone] = len(sizes) + np.arange(stands_alone.sum())
+    return np.unique(codes, return_inverse=True)[1]
 
 
 def _p_value(column: Column, labels: np.ndarray) -> float:

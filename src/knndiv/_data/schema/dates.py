@@ -14,6 +14,7 @@ from knndiv._errors import OptionError
 from knndiv._messages import Remarks
 from knndiv._text import quote
 
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 # The chance that a row of the later sample is the earlier. Periods that share a seventh give this.
 _MOST_REVERSED = 0.01
 
@@ -63,6 +64,27 @@ class DateReader:
             )
         if len(zones) > 1 and NO_ZONE in zones:
             remarks.warn("mixed_zones", column=raw.title)
+
+
+@dataclass(frozen=True)
+class CalendarReader:
+    """The weekday or the hour of each date, by its own clock."""
+
+    dates: DateReader
+    part: str
+
+    def read(self, raw: RawColumn, remarks: Remarks) -> Column:
+        orders = [True in (each.orders or self.dates.orders) for each in raw.dates]
+        days = np.concatenate(
+            [
+                each.days(day_first, self.dates.last_short_year, local=True)
+                for each, day_first in zip(raw.dates, orders, strict=True)
+            ]
+        )
+        if self.part == "hour":
+            return Column(raw.name, "number", (days % 1 * 24).round(6))
+        # 1 January 1970 was a Thursday.
+        return Column(raw.name, "category", (np.floor(days) + 3) % 7, _WEEKDAYS)
 
 
 def learn_dates(raw: RawColumn, remarks: Remarks) -> DateReader:

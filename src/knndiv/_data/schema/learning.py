@@ -8,7 +8,7 @@ import numpy as np
 from knndiv._data.schema import kinds
 from knndiv._data.schema.categories import learn_categories
 from knndiv._data.schema.column import Column
-from knndiv._data.schema.dates import learn_dates
+from knndiv._data.schema.dates import CalendarReader, DateReader, learn_dates
 from knndiv._data.schema.left_out import GapReader, differ
 from knndiv._data.schema.model import Field, Reader, Schema
 from knndiv._data.schema.numbers import learn_numbers
@@ -31,7 +31,7 @@ class Learned:
     columns: list[Column]  # the rows that it was learned from, a column for each field
     left_out: dict[str, str]  # the reason, by name
     is_plain: bool  # an array of numbers without names, about which nothing is guessed
-    repeating_ids: list[str]  # the titles of columns that seem to say which rows belong together
+    repeating_ids: list[RawColumn]  # those that seem to say which rows belong together
 
 
 @dataclass
@@ -63,6 +63,15 @@ class _Candidate:
         else:
             self.add(learn_categories(raw, remarks), remarks)
 
+    def add_calendar(self) -> None:
+        """No learner finds a weekly or a daily pattern in a count of days."""
+        dates = self.fields[0].reader
+        assert isinstance(dates, DateReader)
+        for part in "weekday", "hour":
+            self.add(CalendarReader(dates, part), Remarks(), part)
+            if kinds.uniform_reason(self.columns[-1], ignore_gaps=True):
+                del self.fields[-1], self.columns[-1]
+
     def add(self, reader: Reader, remarks: Remarks, feature: str | None = None) -> None:
         raw = self.raw
         name, whole = raw.name, raw.whole
@@ -78,6 +87,7 @@ def learn_schema(
     raws: list[RawColumn],
     *,
     requested: Collection[Hashable] = (),
+    given: Collection[Hashable] = (),
     finite_only: bool = False,
     remarks: Remarks,
 ) -> Learned:
@@ -87,6 +97,7 @@ def learn_schema(
         header: The tables.
         raws: Their parsed columns.
         requested: The labels of columns that the user named, which no guess may leave out.
+        given: Those that are allowed for. A date among them also gives its weekday and hour.
         finite_only: Whether rows with gaps will be dropped. Infinities are then gaps too.
         remarks: Collects the notes and warnings.
     """
@@ -98,6 +109,8 @@ def learn_schema(
             candidate.read(finite_only, remarks)
         else:
             _judge(candidate, raw.label in requested, finite_only, remarks)
+        if raw.label in given and candidate.kind == "date" and not candidate.reason:
+            candidate.add_calendar()
         candidates.append(candidate)
     if all(each.reason for each in candidates):
         _take_back_guesses(candidates, finite_only, remarks)
@@ -116,7 +129,7 @@ def learn_schema(
         columns=[column for each in candidates for column in each.columns],
         left_out=_reasons(candidates),
         is_plain=is_plain,
-        repeating_ids=[c.raw.title for c in candidates if not is_plain and _is_repeating_id(c)],
+        repeating_ids=[c.raw for c in candidates if not is_plain and _is_repeating_id(c)],
     )
 
 

@@ -1,6 +1,7 @@
 """Columns that number rows or subjects. They would make any two samples look disjoint."""
 
 import re
+from collections import Counter
 from itertools import islice
 
 import numpy as np
@@ -91,8 +92,8 @@ def is_plain_count(name: str, sides: tuple[Cells, ...]) -> bool:
 def is_serial_label(sides: tuple[Cells, ...]) -> bool:
     """Whether texts that never repeat are codes, such as P001, "Order 17" or a UUID."""
     texts = [text for side in sides for text in islice(side.tally, _SAMPLE_TEXTS)]
-    frames = {re.sub(r"\d+", "", text, count=1) for text in texts}
-    if len(frames) == 1:
+    frames = Counter(re.sub(r"\d+", "", text, count=1) for text in texts)
+    if max(frames.values()) >= 0.9 * len(texts):
         return True
     # Stamps in a form that is not read as a date have digits and no word.
     is_code = [
@@ -132,7 +133,7 @@ def counts_rows(numbers: np.ndarray) -> bool:
 
 def is_free_text(sides: tuple[Cells, ...]) -> bool:
     """Whether nearly every row of a sample has a text of its own, so that none can be learnt."""
-    counts = np.array([_filled_and_distinct(side) for side in sides])
+    counts = np.array([filled_and_distinct(side) for side in sides])
     filled, distinct = counts.T
     if (2 * distinct < filled).any():
         return False
@@ -143,7 +144,7 @@ def is_free_text(sides: tuple[Cells, ...]) -> bool:
 
 def repeats(sides: tuple[Cells, ...]) -> bool:
     """Whether a sample has several values that each stand for several rows."""
-    counts = map(_filled_and_distinct, sides)
+    counts = map(filled_and_distinct, sides)
     return any(distinct > 1 and _has_repeats(filled, distinct) for filled, distinct in counts)
 
 
@@ -156,7 +157,7 @@ def is_shared_trait(sides: tuple[Cells, ...]) -> bool:
     if not repeats(sides):
         return False
     if len(sides) == 1:
-        return _filled_and_distinct(sides[0])[1] <= _FEW_LEVELS
+        return filled_and_distinct(sides[0])[1] <= _FEW_LEVELS
     return _shared_share(sides) >= 0.5
 
 
@@ -182,7 +183,7 @@ def _has_repeats(filled: int, distinct: int) -> bool:
     return filled - distinct > max(_STRAY_REPEATS, _REPEATED_SHARE * filled)
 
 
-def _filled_and_distinct(cells: Cells) -> tuple[int, int]:
+def filled_and_distinct(cells: Cells) -> tuple[int, int]:
     numbers = (cells.numbers if cells.integers is None else cells.integers)[cells.is_number]
     return len(numbers) + sum(cells.tally.values()), len(np.unique(numbers)) + len(cells.tally)
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from knndiv._data.tables.cells import Cells
-from knndiv._data.tables.dates import LEAST_DATED, is_numbered_date, is_written_date
+from knndiv._data.tables.dates import LEAST_DATED, is_numbered_date, is_written_date, read_dates
 from knndiv._data.tables.identifiers import name_words
 from knndiv._data.tables.levels import GAP, Levels, find_levels
 from knndiv._data.tables.parsing import flat, read_labels
@@ -31,6 +31,7 @@ class Labelling:
     codes: np.ndarray  # each row's index into `labels`, or GAP
     are_periods: bool
     unit: str | None = None  # of periods that were cut from dates
+    times: np.ndarray | None = None  # of each row, in days, if the labels are dates
 
 
 def label_rows(cells: Cells, column: str, every: str | None, remarks: Remarks) -> Labelling:
@@ -49,6 +50,8 @@ def label_rows(cells: Cells, column: str, every: str | None, remarks: Remarks) -
                 f"as {quote(cell)}. Correct those cells, or empty them to leave their rows out."
             )
         labelling = _by_period(days, every, column) if every else _by_date(days, cells, column)
+        dates = read_dates(cells, column)
+        labelling = replace(labelling, times=dates.days(day_first=True in dates.orders))
     else:
         # NA may be North America. As a sample of its own it does no harm if it is not.
         cells = cells.with_na_as_word() if cells.tally else cells

@@ -30,6 +30,7 @@ class Samples:
     options: dict[str, Any]  # for `read_samples`; arrays are in a list, one for each sample
     are_periods: bool
     unit: str | None = None  # of periods that were cut from dates
+    times: list[np.ndarray] | None = None  # of each sample's rows, if `by` holds dates
 
     @property
     def names(self) -> list[str]:
@@ -41,7 +42,11 @@ class Samples:
         for option in _BY_ROW:
             if isinstance(options[option], list):
                 options[option] = [options[option][index] for index in chosen]
-        return read_samples({self.tables[j].name: self.tables[j] for j in chosen}, **options)
+        dataset = read_samples({self.tables[j].name: self.tables[j] for j in chosen}, **options)
+        if self.times is None:
+            return dataset
+        times = [self.times[j][rows] for j, rows in zip(chosen, dataset.rows, strict=True)]
+        return replace(dataset, times=np.concatenate(times))
 
     def usable_rows(self) -> list[int]:
         """The rows that each sample keeps, once gaps or weights of 0 have cost it theirs."""
@@ -130,7 +135,8 @@ def _cut_table(
         table = replace(table, row_labels=pd.RangeIndex(table.length))
     names = _names(labelling.labels)
     tables = [table.take(rows, name) for rows, name in zip(members, names, strict=True)]
-    return Samples(labelling.labels, tables, options, labelling.are_periods, labelling.unit)
+    times = None if labelling.times is None else [labelling.times[rows] for rows in members]
+    return Samples(labelling.labels, tables, options, labelling.are_periods, labelling.unit, times)
 
 
 def _by_name(options: dict[str, Any], header: Header, without: Hashable) -> dict[str, Any]:
