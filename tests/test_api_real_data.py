@@ -121,7 +121,7 @@ def test_repeated_rows_do_not_make_equal_distributions_differ(rng):
 
 def test_rows_shared_by_both_samples(rng):
     x0, x1 = normals(rng, 900, 600)
-    result = compare(x0, np.vstack([x1, x0[:200]]))
+    result = compare(x0, rng.permutation(np.vstack([x1, x0[:200]])))
     p, q = cells(stats.norm()), cells(stats.norm(SHIFT))
     assert_right(result, definitions(p, 0.25 * p + 0.75 * q))
     assert warned(result, "200 rows occur in both")

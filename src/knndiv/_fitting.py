@@ -23,9 +23,8 @@ from knndiv._seeds import Seed, entropy_of
 from knndiv._two_sample.significance import combine_p_values, two_sample_p_value, with_bound
 from knndiv.functionals import NAMED
 
-LEAST_WORTH = (
-    40  # rows; a round default, with which a plain difference passes the blend's threshold
-)
+# In rows: a round default, with which a plain difference passes the blend's threshold.
+LEAST_WORTH = 100
 
 
 class Streams(NamedTuple):

@@ -16,7 +16,7 @@ from knndiv._data.schema.model import Schema
 from knndiv._data.schema.numbers import NumberReader
 from knndiv._data.schema.recording import without_values
 from knndiv._fitting import Fit
-from knndiv._storing import from_plain, storable, to_plain
+from knndiv._storing import FEWEST_ROWS, from_plain, storable, to_plain
 
 STAND_INS = 20  # fitted levels, over which a new one is averaged
 
@@ -45,7 +45,7 @@ class KeptRatio:
                     categories[position] = replace(category, codes=np.arange(len(column.levels)))
             fields.append(replace(field, reader=reader))
         assert fit.pool.encoder is not None
-        models = _Models(categories, fit.pool.encoder, fit.stacked.ratio)
+        models = _Models(categories, fit.pool.encoder, fit.stacked.ratio, _ranges(columns))
         return cls(replace(schema, fields=tuple(fields)), to_plain(models), prior)
 
     def log_ratio(self, columns: list[Column]) -> np.ndarray:
@@ -74,9 +74,28 @@ class KeptRatio:
         ratios[is_new] = np.log(odds) - self.prior
         return ratios
 
+    def out_of_range(self, columns: list[Column]) -> dict[str, float]:
+        """By a column's title, the share of its values that lie far from those that were fitted."""
+        return {
+            columns[j].title(self.schema.is_named): np.mean(
+                abs(columns[j].values - (low + high) / 2) > high - low
+            )
+            for j, (low, high) in self._models.ranges.items()
+        }
+
     @cached_property
     def _models(self) -> "_Models":
         return from_plain(self.models)
+
+
+def _ranges(columns: list[Column]) -> dict[int, tuple[float, float]]:
+    """The means of each column's few least and greatest values, which give away no row."""
+    ranges = {}
+    for position, column in enumerate(columns):
+        values = np.sort(column.values[np.isfinite(column.values)]) / FEWEST_ROWS
+        if column.kind != "category" and len(values) >= 2 * FEWEST_ROWS:
+            ranges[position] = float(values[:FEWEST_ROWS].sum()), float(values[-FEWEST_ROWS:].sum())
+    return ranges
 
 
 @storable("category")
@@ -111,6 +130,7 @@ class _Models:
     categories: dict[int, _Category]  # by column
     encoder: RowEncoder
     ratio: FittedRatio
+    ranges: dict[int, tuple[float, float]]  # by column of numbers or dates
 
     def score(self, columns: list[Column]) -> np.ndarray:
         encoded = self.encoder.transform(columns)

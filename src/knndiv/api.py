@@ -218,10 +218,12 @@ def _compare_dataset(
     )
     agree = remark.code == "readings_agree"
     warnings = diagnosis.warnings if agree else (remark, *diagnosis.warnings)
+    # That a series would be worth few rows is no news if the answer holds either way.
+    warned = plain if agree else main
     estimates = {
         name: replace(
             spanning(own, [each.estimates[name] for each in results], p_value),
-            warnings=_doubts_first(warnings + own.warnings),
+            warnings=_doubts_first(warnings + warned.estimates[name].warnings),
         )
         for name, own in main.estimates.items()
     }
@@ -230,7 +232,7 @@ def _compare_dataset(
         main,
         estimates=estimates,
         p_value=p_value,
-        warnings=_doubts_first(warnings + main.warnings),
+        warnings=_doubts_first(warnings + warned.warnings),
         notes=main.notes + (remark,) * agree,
     )
     kept = replace(main._fit, readings=tuple(each.estimates for each in results))

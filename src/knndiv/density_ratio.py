@@ -32,7 +32,8 @@ __all__ = ["DensityRatio"]
 _FORMAT = 2  # of the pickle
 _HEAVY_SHARE = 0.05  # a warning is due if this share of the rows carries half of the weight
 # Over rows of f0, the mean of f1/f0 is the share of f1 that lies where f0 has rows.
-_LEAST_REACH, _ROWS_TO_JUDGE_REACH = 0.5, 100
+_LEAST_REACH, _ROWS_TO_JUDGE_REACH = 0.8, 100
+_MOST_OUT_OF_RANGE = 0.1  # of the rows
 
 
 class DensityRatio(ClassifierMixin, BaseEstimator):
@@ -172,14 +173,20 @@ class DensityRatio(ClassifierMixin, BaseEstimator):
         """Return weights with mean 1 that make `rows`, drawn from f0, stand for f1.
 
         Warns:
-            UserWarning: If a few rows carry most of the weight, or if much of f1 lies where these
-                rows are not.
+            UserWarning: If a few rows carry most of the weight, if much of f1 lies where these
+                rows are not, or if they lie far outside the range that was fitted.
         """
         ratios = np.exp(self.log_ratio(rows))
         if not len(ratios):
             return ratios
         weights = ratios / ratios.mean()
+        beyond = self._fit.out_of_range(self._fit.schema.encode(rows))
         _warn(_doubt_weights(weights, reach=ratios.mean()))
+        _warn(
+            Remark("out_of_range", column=column, share=share)
+            for column, share in beyond.items()
+            if share > _MOST_OUT_OF_RANGE
+        )
         return weights
 
     def decision_function(self, X: Any) -> np.ndarray:
@@ -307,7 +314,9 @@ def _doubt_weights(weights: np.ndarray, reach: float) -> list[Remark]:
     if n >= 5 and heavy <= max(_HEAVY_SHARE * n, 1):
         worth = round(n / np.mean(weights**2))
         doubts.append(Remark("heavy_weights", heavy=heavy, rows=n, worth=worth))
-    if n >= _ROWS_TO_JUDGE_REACH and reach < _LEAST_REACH:
+    # A mean of skewed ratios is noisy, so it must fall short by two standard errors.
+    most_reach = reach * (1 + 2 * weights.std() / np.sqrt(n))
+    if n >= _ROWS_TO_JUDGE_REACH and (most_reach < _LEAST_REACH or reach < 0.5):
         doubts.append(Remark("out_of_reach", reach=reach))
     return doubts
 

@@ -19,7 +19,7 @@ from knndiv._information.sides import Sides, to_sides
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
-from knndiv.api import _compare_dataset, _Options
+from knndiv.api import _compare_as_read, _Options
 from knndiv.results import Estimate
 
 __all__ = ["bayes_error", "mutual_information"]
@@ -144,7 +144,7 @@ def _estimate_as_read(
         parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
         dataset = two_samples.split(sides.x.columns, [sides.source[part] for part in parts], groups)
         options = _Options([functional(shares)], "auto", n_jobs, in_full=False)
-        result = _compare_dataset(replace(dataset, independent=True), options, streams)
+        result, _ = _compare_as_read(dataset, options, streams)
         fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios), shares)
         estimate = infer(fit, sides, result.estimates[name].value)
     else:

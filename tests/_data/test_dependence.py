@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from knndiv._data.dependence import autocorrelation_time
-from knndiv._data.diagnostics import doubt_independence
+from knndiv._data.diagnostics import diagnose
 from knndiv._data.folds import deal_folds, may_train
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import pool_rows
@@ -21,7 +21,9 @@ def autoregression(rng, shape, rho=0.8):
 def warned(x0, x1, **options):
     dataset = to_dataset(x0, x1, **options)
     pool = pool_rows(dataset)
-    return [remark.code for remark in pool.warnings + doubt_independence(dataset, pool)]
+    found = diagnose(dataset, pool)
+    signs = [reading.sign for reading in found.readings]
+    return [remark.code for remark in (*pool.warnings, *signs, *found.warnings)]
 
 
 def test_the_autocorrelation_time_of_an_autoregression(rng):

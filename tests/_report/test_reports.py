@@ -62,10 +62,11 @@ def test_region_that_the_test_missed_is_part_of_the_verdict(table, findings):
 
 
 def test_doubts_stand_beside_the_verdict(table, findings):
-    warnings = Remark("still_rising"), Remark("clumps", share=0.5), Remark("no_upper_limit")
+    doubt = Remark("method_needs_independence", sign=Remark("clumps", share=0.5))
+    warnings = Remark("still_rising"), doubt, Remark("no_upper_limit")
     report = text_of(findings(table, warnings=warnings))
     assert "read this first: Warning Rows come in clumps" in report
-    places = [report.index(part) for part in ("--groups", "still rising", "Measure", "cap an")]
+    places = [report.index(part) for part in ("--independent", "still rising", "Measure", "cap an")]
     assert places == sorted(places)
 
 

@@ -8,7 +8,7 @@ RNG = np.random.default_rng(1)
 DAYS = pd.date_range("2024-01-01", periods=60)
 BOOKKEEPING = {
     "Unnamed: 0": (np.arange(60) // 2, "an index"),
-    "PatientID": (np.arange(60) // 5 * 1000, "an id"),
+    "PatientID": (np.arange(60) // 5 * 1000, "the groups"),
     "order_id": ([f"A{i // 10}" for i in range(60)], "an id"),
     "n": (np.arange(1, 61), "a row number"),
     "shuffled": (RNG.permutation(60), "a row number"),
@@ -129,9 +129,12 @@ def test_categories_flag(table, by_group):
     assert loaded["visits"].levels == loaded["ward_id"].levels == tuple("012345678")
 
 
-def test_repeating_id_names_the_flag_that_settles_it(table, by_group):
+def test_repeating_id_becomes_the_groups_unless_a_flag_settles_it(table, by_group):
     table["subject_id"] = table.index // 3
-    assert "--groups" in by_group(table).warnings
+    loaded = by_group(table)
+    assert loaded.dataset.groups.tolist() == [*table.index // 3]
+    assert "--independent" in loaded.notes
+    assert by_group(table, "--independent").dataset.groups is None
     loaded = by_group(table, "--groups", "Subject ID", "--columns", "weight", "--ordered")
     assert (loaded.dataset.groups.tolist(), loaded.dataset.ordered) == ([*table.index // 3], True)
     assert (loaded.columns, loaded.warnings) == (["weight"], "")

@@ -10,7 +10,7 @@ import pytest
 import knndiv
 from knndiv.cli import main
 
-QUICK = ["--method", "gaussian", "--jobs", "1"]
+QUICK = ["--jobs", "1"]
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_periods_have_the_digits_of_the_library(orders, save, run):
     flags = "--by", "date", "--every", "month", "--json", "--html", "page.html"
     code, output, _ = run(save(orders), *flags)
     result = json.loads(output, parse_constant=pytest.fail)
-    expected = knndiv.compare_many(orders, by="date", every="month", method="gaussian", rng=0)
+    expected = knndiv.compare_many(orders, by="date", every="month", rng=0)
     assert [row["value"] for row in result["table"]] == expected.table["value"].tolist()
     assert (code, result["p_value"], result["change_began"]) == (0, expected.p_value, "2024-04")
     assert "1 of 3 periods differs" in Path("page.html").read_text()

@@ -70,11 +70,7 @@ def test_failed_gate_still_gives_the_result_and_the_files(table, save, capsys):
 
 def test_gate_goes_by_the_lower_end(table, save, capsys):
     file = save(table.assign(weight=table.weight + 2 * (table.group == "treated")))
-    command = [
-        "compare",
-        file,
-        *["--label", "group", "--columns", "weight", "--method", "paper", "--json"],
-    ]
+    command = ["compare", file, *QUICK, "--json"]
     main(command)
     estimate = json.loads(capsys.readouterr().out)["estimates"]["hellinger2"]
     low = estimate["ci_low"]
@@ -135,7 +131,7 @@ def test_bad_output_is_refused_before_the_fit(flags, message, table, save, refus
     assert message in refusal(save(table), "--label", "group", *flags.split())
 
 
-QUICK = ["--label", "group", "--columns", "weight", "--method", "gaussian"]
+QUICK = ["--label", "group", "--columns", "weight"]
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")

@@ -91,7 +91,11 @@ def pool_rows(dataset: Dataset) -> Pool:
             units, series, effects = cut_blocks([scores[labels == y] for y in (0, 1)])
         places = np.argsort(np.lexsort((units, weights, cells)))
     else:
-        draws, is_atom, warnings = classify_repeats(counts, dataset.columns, distinct)
+        draws, is_atom = counts, np.ones(counts.shape[1], bool)
+        if not dataset.independent:
+            draws, is_atom, warnings = classify_repeats(
+                counts, _free_columns(dataset, distinct), distinct
+            )
         places, units = _merge_copies(cells, weights, draws, is_atom)
         weighted |= any(warning.code == "repeated_rows" for warning in warnings)
 
@@ -157,6 +161,16 @@ def pool_gaps(dataset: Dataset, pool: Pool) -> Pool | None:
     return replace(
         pool, values=values, scores=scores, levels=pool.levels[:, :0], warnings=(), encoder=None
     )
+
+
+def _free_columns(dataset: Dataset, distinct: np.ndarray) -> list[Column]:
+    """The columns that make a tie unlikely. If the given ones determine the rest, only they do."""
+    given = dataset.select(dataset.given).columns if dataset.given else []
+    if given:
+        codes = np.column_stack([np.unique(c.values, return_inverse=True)[1] for c in given])
+        if distinct_rows(codes).max() == distinct.max():
+            return given
+    return dataset.columns
 
 
 def _source_rows(places: np.ndarray) -> np.ndarray:

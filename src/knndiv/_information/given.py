@@ -29,6 +29,7 @@ from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_code
 from knndiv._information.smoothing import Smoother
 from knndiv._information.task import Critic, PairTask, broad, standardised
 from knndiv.neighbours import nearest
+from knndiv.neighbours._few import nearest_in_any_tie_order
 
 # Tuned by simulation on the development seeds.
 MOSTLY_EXPLAINED = 0.6  # the share of a column's variance
@@ -39,6 +40,8 @@ NOTABLE_VARIANCE = 0.005  # of such an axis
 LEAST_SIZE = 0.2  # is added to the size of a residual before its log, in mean sizes
 DONORS = 3  # the nearest training rows, one of which gives a twin its x
 FEW_COLUMNS = 3
+NEARLY_DETERMINED = 0.05  # the share of the variance that z leaves
+SHOWN_BY_A_NEIGHBOUR = 0.5  # about so much of a misfit is also in the nearest row
 NO_ERROR = 1e-7  # a share of the variance that is only rounding
 
 
@@ -50,7 +53,8 @@ class Gain:
         joint: That of x and z together. It has twins.
         given: That of z alone.
         falls: For x and for y, by what share the error of the regression on z is greater with half
-            of the training rows. Of several columns, it is the greatest.
+            of the training rows. Of several columns, it is the greatest. It is at least the
+            `smoothness` of the residuals, since a misfit need not fall at all.
     """
 
     joint: HeldOut
@@ -79,6 +83,7 @@ class _Adjusted:
     given: PairTask
     joint: PairTask
     errors: tuple[np.ndarray, np.ndarray]
+    smoothness: tuple[float, float]
 
 
 def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain:
@@ -101,7 +106,8 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
     for side in 0, 1:
         with_all = np.mean([each.errors[side] for each in full[: len(halves)]], axis=0)
         with_half = np.mean([each.errors[side] for each in halves], axis=0)
-        falls.append(max(float(np.max((with_half - with_all) / (with_all + NO_ERROR))), 0.0))
+        fall = np.max((with_half - with_all) / (with_all + NO_ERROR))
+        falls.append(max(float(fall), full[0].smoothness[side], 0.0))
     return Gain(joint, given, (falls[0], falls[1]))
 
 
@@ -156,7 +162,26 @@ def _adjust(task: PairTask) -> _Adjusted:
             "residuals": _as_side(residuals, task.train),
         },
     )
-    return _Adjusted(given, joint, (of_x.held_out_errors, of_y.held_out_errors))
+    return _Adjusted(
+        given,
+        joint,
+        (of_x.held_out_errors, of_y.held_out_errors),
+        (_smoothness(of_x, z), _smoothness(of_y, z)),
+    )
+
+
+def _smoothness(regression: _Regression, z: Side) -> float:
+    """How far a row's residual is its neighbour's in z, where z explains nearly all of a column.
+
+    Noise gives 0, and a function of z that was learned only roughly gives about 1.
+    """
+    if regression.held_out_errors.min() > NEARLY_DETERMINED:
+        return 0.0
+    residuals = ndtri((rankdata(regression.residuals, axis=0) - 0.5) / len(z.scores))
+    near = nearest_in_any_tie_order(z.scores, z.scores, 2)
+    others = np.where(near[:, 0] == np.arange(len(near)), near[:, 1], near[:, 0])
+    products, squares = np.sum(residuals * residuals[others], axis=0), np.sum(residuals**2, axis=0)
+    return float(np.max(products / (squares + NO_ERROR))) / SHOWN_BY_A_NEIGHBOUR
 
 
 def _trimmed(task: PairTask) -> Side:

@@ -79,6 +79,10 @@ def conditional_estimate(gain: Gain, sides: Sides) -> Estimate:
     warnings = estimate.warnings
     if detected == 1 and unlearned > STILL_RISING * estimate.value:
         warnings += (Remark("given_unlearned"),)
+    if math.isinf(unlearned):
+        # All that was found may be misfit.
+        above, below = above + estimate.value, 0.0
+        estimate = replace(estimate, value=0.0)
     return replace(estimate, warnings=warnings, bias_allowance=(below, above))
 
 

@@ -30,6 +30,10 @@ WORDING = {
         "These rows reach only about {reach:.0%} of the second distribution, and no weights can "
         "stand for the rest; pass a random sample of the first, or fit on fewer columns."
     ),
+    "out_of_range": (
+        "In {share:.0%} of these rows, {column} is far outside the range that was fitted, so their "
+        "weights mean little; check its unit."
+    ),
     "fitted_again": (
         "This DensityRatio was stored with its rows, in format 1, so it is being fitted again and "
         "its values may move a little; store it anew, and the file will hold no row."

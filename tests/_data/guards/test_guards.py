@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knndiv._data.diagnostics import doubt_independence
+from knndiv._data.diagnostics import diagnose
 from knndiv._data.inputs import to_dataset
 from knndiv._data.paired import to_paired
 from knndiv._data.pool import pool_rows
-from knndiv._information.doubts import find_doubts
+from knndiv._information.doubts import find_giveaways, find_groups
 from knndiv._information.sides import to_sides
 
 N = 480
@@ -23,14 +23,17 @@ def table(rng):
 def of_samples(table, is_second, **options):
     dataset = to_dataset(table[~is_second], table[is_second], **options)
     pool = pool_rows(dataset)
-    warnings = dataset.warnings + pool.warnings + doubt_independence(dataset, pool)
+    found = diagnose(dataset, pool)
+    signs = tuple(reading.sign for reading in found.readings)
+    warnings = dataset.warnings + pool.warnings + found.warnings + signs
     return {warning.code: warning for warning in warnings}
 
 
-def of_pairs(x, y, labelled=True, groups=None, categories=None):
-    paired = to_paired(x, y, groups, categories, None, labelled=labelled)
+def of_pairs(x, y, labelled=True, categories=None):
+    paired = to_paired(x, y, None, categories, None, labelled=labelled)
     sides = to_sides(paired, symmetric=not labelled)
-    warnings = paired.warnings + sides.warnings + find_doubts(sides, groups is not None)
+    signs = tuple(sign for sign, _ in find_groups(sides))
+    warnings = paired.warnings + sides.warnings + find_giveaways(sides) + signs
     return {warning.code: warning for warning in warnings}
 
 
@@ -48,23 +51,21 @@ def test_a_column_that_marks_the_subject(mark, table, rng):
     rows, is_second = table(mark=mark(rng)[subject]), subject % 2 == 1
     for warning in (
         of_samples(rows, is_second)["marks_subjects"],
-        of_pairs(rows, subject % 4)["subject_pairs"],
+        of_pairs(rows, subject % 4)["marks_subjects"],
     ):
         assert "'mark'" in warning
-        assert "groups=" in warning
     groups = subject[~is_second], subject[is_second]
     for options in {"groups": groups}, {"categories": "mark"}:
         assert "marks_subjects" not in of_samples(rows, is_second, **options)
-    for options in {"groups": subject}, {"categories": "mark"}:
-        assert "subject_pairs" not in of_pairs(rows, is_second, **options)
+    assert "marks_subjects" not in of_pairs(rows, is_second, categories="mark")
 
 
 def test_a_subject_that_sets_a_continuous_outcome(table, rng):
     subject = rng.permutation(N) % 40
     height, outcome = rng.normal(size=(2, 40))[:, subject]
     x, y = table(height=height), outcome + 0.1 * rng.normal(size=N)
-    assert "subject_pairs" in of_pairs(x, y, labelled=False)
-    assert "subject_pairs" in of_pairs(y, x, labelled=False)
+    assert "marks_subjects" in of_pairs(x, y, labelled=False)
+    assert "marks_subjects" in of_pairs(y, x, labelled=False)
 
 
 def test_a_rounded_number_that_decides_the_label_marks_no_subject(table, rng):
@@ -93,8 +94,8 @@ def test_a_category_in_runs(levels, table, rng):
     shares = rng.dirichlet(np.ones(levels), 2)
     batches = np.concatenate([rng.choice(levels, N // 16, p=each) for each in shares])
     rows = table(shift=pd.Categorical(batches.repeat(8)))
-    assert "ordered=True" in of_samples(rows, HALVES)["serial_correlation"]
-    assert "'shift'" in of_pairs(rows, HALVES)["serial_pairs"]
+    assert "'shift'" in of_samples(rows, HALVES)["serial_correlation"]
+    assert "'shift'" in of_pairs(rows, HALVES)["serial_correlation"]
     assert "serial_correlation" not in of_samples(rows, HALVES, ordered=True)
 
 

@@ -130,7 +130,7 @@ def test_booleans_beside_other_numbers_are_numbers(beside):
 
 
 @pytest.mark.parametrize(
-    ("name", "first", "second", "warned"),
+    ("name", "first", "second", "is_grouped"),
     [
         ("subject_id", np.arange(60) // 3, 20 + np.arange(60) // 3, True),
         ("store_id", np.arange(60) // 3, np.arange(60) // 3, False),
@@ -143,7 +143,7 @@ def test_booleans_beside_other_numbers_are_numbers(beside):
         ("Unnamed: 0", np.arange(60) // 3, np.arange(60) // 3, False),
     ],
 )
-def test_repeating_identifier(name, first, second, warned, beside):
-    warning = beside(first, second, name).warnings.get("repeating_identifier", "")
-    assert (f"'{name}'" in warning and "groups=" in warning) == warned
-    assert "repeating_identifier" not in beside(first, second, name, groups=name).warnings
+def test_an_id_that_repeats_may_be_the_groups(name, first, second, is_grouped, beside):
+    dataset = beside(first, second, name).dataset
+    assert (dataset.groups is not None or dataset.possible_groups is not None) == is_grouped
+    assert beside(first, second, name, independent=True).dataset.groups is None

@@ -40,8 +40,12 @@ def test_dates(sample, categories, read):
 
 
 def test_two_spellings_of_a_date_are_one_level(read):
-    first, second = (DAYS.dt.strftime(each).astype("category") for each in ("%F", "%F %T"))
-    assert read(first, second).column.levels == ("2020-03-01", "2020-04-01", "2020-05-01")
+    first, second = ({"x": DAYS.dt.strftime(each)} for each in ("%F", "%F %T"))
+    assert read(first, second, categories="x").column.levels == (
+        "2020-03-01",
+        "2020-04-01",
+        "2020-05-01",
+    )
 
 
 @pytest.mark.parametrize("convert", [pa.table, pl.from_pandas])
