@@ -30,6 +30,7 @@ def _ours(function: str, seconds: float) -> Entry:
 CONTENDERS: dict[str, Entry] = {
     # The library's own estimators and tests.
     "auto": {**AUTO, "timeout": TIMEOUT},
+    "auto_without_guards": _ours("two_sample_tests:without_guards", 0.3),
     "ablation": _ours("accuracy.ablation:ablation", 3),
     "density_ratio": _ours("new_rows.estimators:density_ratio", 3),
     "auto_information": _ours("information.estimators:ours", 3),

@@ -18,6 +18,13 @@ def permutation_test(x0: Any, x1: Any, functional: str, rng: np.random.Generator
     return {"p_value": combine_p_values(two_sample_p_value(pool_samples(x0, x1), None, rng), 1)}
 
 
+def without_guards(x0: Any, x1: Any, functional: str, rng: np.random.Generator) -> Answer:
+    """The test of `compare`, when it is told that the rows are independent."""
+    from knndiv import compare
+
+    return {"p_value": compare(x0, x1, independent=True, rng=rng, n_jobs=1).p_value}
+
+
 def conditional_test(
     x0: Any, x1: Any, functional: str, rng: np.random.Generator, given: list[str]
 ) -> Answer:

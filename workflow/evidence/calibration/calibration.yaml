@@ -7,10 +7,17 @@ calibration:
     contenders: [input_warnings]
     trials: 200
   false_alarms:
-    problems: [gaps, levels, skewed_counts, groups, weights, series]
+    problems:
+      [gaps, levels, skewed_counts, groups, weights, series,
+       visits, unnamed_visits, replicates, quick_series, slow_series]
     contenders: [auto]
-    trials: 100
-    batch_size: 50
+    trials: 200
+    batch_size: 100
+  cost_of_the_guards:
+    problems: [shifted, shifted_and_sorted]
+    contenders: [auto, auto_without_guards]
+    trials: 200
+    batch_size: 100
   true_alarms:
     problems: [shifted_groups]
     contenders: [auto]
@@ -23,4 +30,5 @@ smoke:
   calibration:
     false_warnings: { problems: [continuous], trials: 4 }
     false_alarms: null
+    cost_of_the_guards: null
     true_alarms: { trials: 2 }

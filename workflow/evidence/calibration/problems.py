@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 from knndiv.experiments.protocols import Draw
@@ -83,3 +84,39 @@ def importance_weights(rng: Rng) -> Draw:
     """The second sample is shifted, and its weights undo that."""
     x0, x1 = rng.normal(size=(200, 2)), rng.normal([1, 0], size=(200, 2))
     return Draw(x0, x1, {"weights": (np.ones(200), np.exp(-x1[:, 0]))})
+
+
+@simulation
+def visits(rng: Rng, has_id: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Ten visits each of 20 + 20 patients, in random order. No option says so."""
+    patient = np.concatenate([first + rng.permutation(200) % 20 for first in (0, 20)])
+    table = pd.DataFrame(
+        {
+            "height": rng.normal(170, 9, 40).round(1)[patient],
+            "pulse": rng.normal(rng.normal(70, 8, 40)[patient], 4).round(1),
+        }
+    )
+    if has_id:
+        table["patient_id"] = patient
+    return table[:200], table[200:]
+
+
+@twice(200, 200)
+def replicates(rng: Rng, n: int) -> np.ndarray:
+    """Five measurements of each specimen, in random order."""
+    specimens = rng.permutation(rng.normal(size=(n // 5, 3)).repeat(5, axis=0))
+    return rng.normal(specimens, 0.01)
+
+
+@simulation
+def undeclared_series(rng: Rng, autocorrelation: float) -> tuple[np.ndarray, np.ndarray]:
+    x0, x1 = lfilter([1], [1, -autocorrelation], rng.normal(size=(2, 500, 3)), axis=1)[:, 200:]
+    return x0, x1
+
+
+@simulation
+def faint_shift(rng: Rng, is_sorted: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Independent rows of three correlated columns, which may be sorted by the first."""
+    x0, x1 = rng.normal(size=(2, 300, 3))
+    x0, x1 = (x @ np.triu(np.ones((3, 3))) for x in (x0, x1 + np.array([0, 0.3, 0])))
+    return (x0[np.argsort(x0[:, 0])], x1[np.argsort(x1[:, 0])]) if is_sorted else (x0, x1)
