@@ -89,7 +89,7 @@ def test_a_result_that_the_release_pickled():
     kl = result.estimates["kl"]
     assert (kl.value, kl.bounds) == (1.1519657891705386, (0, math.inf))
     assert kl.confidence_interval() == pytest.approx((0.136528, 2.465744), abs=1e-6)
-    assert "p_value=0.0011" in repr(result)
+    assert "p_value: 0.0011" in repr(result)
     assert pickle.loads(pickle.dumps(result)) == result
 
 

@@ -11,16 +11,26 @@ class InputError(ValueError):
     def for_command(self) -> str:
         return str(self)
 
+    def without_cells(self) -> "InputError":
+        """The same for a report or a pickle, which may be forwarded."""
+        return self
+
 
 class OptionError(InputError):
-    """Bad input whose message names an option, as `groups`. Users' text goes in `details`."""
+    """Bad input whose message names an option, as `groups`. Users' text goes in `details`.
+
+    Any that comes from a row is the detail `cell`.
+    """
 
     def __init__(self, template: str, /, **details: Any) -> None:
-        super().__init__(with_arguments(template).format(**details))
-        self._with_flags = with_flags(template).format(**details)
+        super().__init__(with_arguments(template, details))
+        self._template, self._details = template, details
 
     def for_command(self) -> str:
-        return self._with_flags
+        return with_flags(self._template, self._details)
+
+    def without_cells(self) -> "OptionError":
+        return OptionError(self._template, **self._details | {"cell": "(not shown)"})
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return InputError, (str(self),)

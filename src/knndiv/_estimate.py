@@ -58,6 +58,14 @@ class Estimate:
         least, greatest = self.bounds
         return max(low, least), min(high, greatest)
 
+    def __repr__(self) -> str:
+        warnings = "".join(f"\nwarning: {each}" for each in self.warnings)
+        return f"{self.functional}: {self._in_brief()}{warnings}"
+
+    def _in_brief(self) -> str:
+        low, high = self.confidence_interval()
+        return f"{self.value:.3g} (95% interval {low:.3g} to {high:.3g})"
+
 
 # Stored results name the class by its public path, so that this module is free to move.
 Estimate.__module__ = "knndiv.results"

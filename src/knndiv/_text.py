@@ -10,6 +10,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INVISIBLE = re.compile(r"[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
 _WORD_JOINER = re.compile(r"^#(?=.)|_|(?<=[^\W\d])[.-](?=\w)")
 
+# Rows. No report names a value, or sums up a group, with fewer: the threshold rule of disclosure.
+FEWEST_TO_NAME = 3
 DEFAULT_NAMES = ("the first sample", "the second sample")
 _LONGEST_NAME, _KEPT_START = 48, 15
 
@@ -35,6 +37,10 @@ def name_key(name: str) -> str:
 
 def shorten(text: str, width: int = 40) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def short_name(name: str, width: int = 60) -> str:
+    return shorten(tidy(name), width)
 
 
 def quote(text: str) -> str:
@@ -96,4 +102,5 @@ def row_listing(rows: Sequence[object]) -> str:
 
 def percent(share: float) -> str:
     """Write a share so that only nothing is 0% and only everything is 100%."""
+    share = round(share, 9)  # a sum of shares may miss 1 in its last digits
     return f"{share:.0%}" if share in (0, 1) or 0.1 <= share <= 0.99 else f"{share:.1%}"

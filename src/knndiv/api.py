@@ -18,7 +18,7 @@ from knndiv._errors import OptionError
 from knndiv._fitting import GivenFit, Streams, check_jobs, fit_dataset, fit_given, make_streams
 from knndiv._inference.readings import compare_readings, spanning
 from knndiv._inference.uncertainty import make_estimates
-from knndiv._messages import DOUBTS, Remark
+from knndiv._messages import DOUBTS, Remark, code_of
 from knndiv._report.progress import progress_bar
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
@@ -218,12 +218,11 @@ def _compare_dataset(
     )
     agree = remark.code == "readings_agree"
     warnings = diagnosis.warnings if agree else (remark, *diagnosis.warnings)
-    # That a series would be worth few rows is no news if the answer holds either way.
-    warned = plain if agree else main
+    # That another reading would be worth few rows is nothing that the user can act on.
     estimates = {
         name: replace(
-            spanning(own, [each.estimates[name] for each in results], p_value),
-            warnings=_doubts_first(warnings + warned.estimates[name].warnings),
+            spanning(own, [each.estimates[name] for each in results]),
+            warnings=_doubts_first(warnings + plain.estimates[name].warnings),
         )
         for name, own in main.estimates.items()
     }
@@ -232,7 +231,7 @@ def _compare_dataset(
         main,
         estimates=estimates,
         p_value=p_value,
-        warnings=_doubts_first(warnings + warned.warnings),
+        warnings=_doubts_first(warnings + plain.warnings),
         notes=main.notes + (remark,) * agree,
     )
     kept = replace(main._fit, readings=tuple(each.estimates for each in results))
@@ -349,5 +348,7 @@ def _gap_pattern(pool: Pool, total: Estimate, rng: np.random.Generator, n_jobs: 
 
 
 def _doubts_first(warnings: Iterable[str]) -> tuple[str, ...]:
-    once = dict.fromkeys(warnings)
-    return tuple(sorted(once, key=lambda each: getattr(each, "code", None) not in DOUBTS))
+    once = list(dict.fromkeys(warnings))
+    if "few_groups" in map(code_of, once):
+        once = [each for each in once if code_of(each) != "few_rows"]
+    return tuple(sorted(once, key=lambda each: code_of(each) not in DOUBTS))

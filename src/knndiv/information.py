@@ -128,7 +128,9 @@ def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estim
         null = 0.0 if is_information else plain.bounds[1]
         sign = min(others, key=lambda each: abs(others[each].value - null))
         remark = compare_readings(sign, plain, others[sign], null, is_series=False)
-        estimate = spanning(others[sign], [plain, *others.values()])
+        estimate = replace(
+            spanning(others[sign], [plain, *others.values()]), warnings=plain.warnings
+        )
         doubts += (remark,) * (remark.code != "readings_agree")
     return replace(estimate, warnings=doubts + paired.warnings + sides.warnings + estimate.warnings)
 

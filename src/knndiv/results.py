@@ -1,7 +1,7 @@
 """What `estimate` and `compare` return."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,12 +11,20 @@ from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
 from knndiv._explain.account import KeptFit
+from knndiv._explain.balance import Balance
 from knndiv._files import write_text
 from knndiv._fitting import Fit
-from knndiv._report.as_html import format_page
-from knndiv._report.as_text import format_report
+from knndiv._report.as_html import as_html
+from knndiv._report.as_text import as_text
 from knndiv._report.findings import Findings
-from knndiv._report.records import COLUMN_FIELDS, REGION_FIELDS, column_records, region_records
+from knndiv._report.records import (
+    COLUMN_FIELDS,
+    REGION_FIELDS,
+    column_records,
+    estimate_record,
+    region_records,
+)
+from knndiv._report.two_samples import describe
 from knndiv.density_ratio import DensityRatio, ratio_of
 
 if TYPE_CHECKING:
@@ -112,9 +120,13 @@ class Comparison:
         import pandas as pd  # slow to load, and no other part of a result needs it
 
         account = Findings.of(self).account
+        balance = pd.DataFrame(account.balance, columns=[each.name for each in fields(Balance)])
+        if account.dataset.weights is None:
+            del balance["unweighted_difference"]
         return Explanation(
             columns=pd.DataFrame(column_records(account), columns=COLUMN_FIELDS),
             regions=pd.DataFrame(region_records(account), columns=REGION_FIELDS),
+            balance=balance,
         )
 
     def summary(self) -> str:
@@ -125,7 +137,7 @@ class Comparison:
         >>> print(result.summary().splitlines()[0])
         The samples differ: the difference between 'May' and 'June' is very large.
         """
-        return format_report(Findings.of(self), is_for_terminal=False)
+        return as_text(describe(Findings.of(self)), is_for_terminal=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the estimates as a table, with a row for each functional.
@@ -141,12 +153,8 @@ class Comparison:
         """
         import pandas as pd
 
-        rows = [
-            (name, each.value, each.standard_error, *each.confidence_interval())
-            for name, each in self.estimates.items()
-        ]
         return pd.DataFrame(
-            rows, columns=["functional", "value", "standard_error", "ci_low", "ci_high"]
+            [{"functional": name} | estimate_record(each) for name, each in self.estimates.items()]
         )
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
@@ -158,13 +166,20 @@ class Comparison:
         >>> "The samples differ" in knndiv.compare(["a"] * 20, ["b"] * 30).to_html("page.html")
         True
         """
-        page = format_page(Findings.of(self))
+        page = as_html(describe(Findings.of(self)))
         if path is not None:
             write_text(path, page)
         return page
 
+    def __repr__(self) -> str:
+        width = max(map(len, [*self.estimates, "p_value"]))
+        lines = [f"{name:>{width}}: {each._in_brief()}" for name, each in self.estimates.items()]
+        lines.append(f"{'p_value':>{width}}: {self.p_value:.3g}")
+        lines += [f"{'warning':>{width}}: {each}" for each in self.warnings]
+        return "\n".join(["Comparison", *lines])
+
     def _repr_html_(self) -> str | None:
-        return format_page(Findings.of(self), whole_page=False) if self._fit else None
+        return as_html(describe(Findings.of(self)), whole_page=False) if self._fit else None
 
     def _keep(
         self,
@@ -206,7 +221,16 @@ class Explanation:
             vector, record or text has one row, with the `kind` of its most different part.
         regions: A short `rule` in each row, with the shares of the samples that meet it, `share0`
             and `share1`. Empty if none is found.
+        balance: A row for each number, common level and column's gaps: the `column`, its means
+            `mean0` and `mean1`, and their `standardised_difference`, the second less the first.
+            With weights these are weighted, and `unweighted_difference` is what it was without.
     """
 
     columns: "pd.DataFrame"
     regions: "pd.DataFrame"
+    balance: "pd.DataFrame"
+
+    def __repr__(self) -> str:
+        columns = self.columns.set_index("column")[["alone", "loss"]].head(5).round(3)
+        regions = self.regions.set_index("rule")[["share0", "share1"]].round(3)
+        return "\n".join(map(str, ["Explanation", columns, *[regions] * (not regions.empty)]))

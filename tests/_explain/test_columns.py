@@ -93,7 +93,10 @@ def test_a_loss_without_a_refit_is_marked_and_has_no_lower_end(compare):
     assert sorted(rough.column) == ["a", "f"]
     assert (rough.loss_low == 0).all()
     assert (rough.loss_high > 0).all()
-    assert sorted(Findings.of(comparison).leading_columns) == ["d", "e"]
+    assert sorted(role.name for role in Findings.of(comparison, refits=False).leading_roles) == [
+        "d",
+        "e",
+    ]
 
 
 def test_category_of_many_levels_is_one_row(compare):

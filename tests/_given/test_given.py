@@ -14,8 +14,9 @@ from knndiv._data.pool import pool_rows
 from knndiv._given.overlap import find_overlap
 from knndiv._given.pooling import split_pool
 from knndiv._given.significance import conditional_p_value
-from knndiv._report.as_json import format_json
+from knndiv._report.as_json import as_json
 from knndiv._report.findings import Findings
+from knndiv._report.records import comparison_record
 
 N = 500
 APART = 1.2  # the given column's means, in standard deviations
@@ -70,7 +71,9 @@ def test_what_is_left_is_explained_and_the_mix_is_reported_apart(changed):
     assert "For the same 'age', 'stay' is higher in 'South' than in 'North'" in report
     assert f"mix of 'age' has a difference score of its own, {changed.given.value:.3f}" in report
     assert "Allowing for" in changed.to_html()
-    assert json.loads(format_json(Findings.of(changed)))["given"]["columns"] == ["age"]
+    assert json.loads(as_json(comparison_record(Findings.of(changed))))["given"]["columns"] == [
+        "age"
+    ]
 
 
 def test_the_ratio_is_conditional_and_can_be_stored(changed):

@@ -13,6 +13,7 @@ from knndiv._many.patterns import find_change, find_likeness
         ([0, 0, 0.2, 0.2, 0, 0], (3, 4)),  # it passes
         ([0, 0, 0.01, 0.03, 0.07, 0.12, 0.2, 0.3], (3, 8)),  # it is gradual
         ([0, None, 0, None, 0.1, None, 0.1], (5, 7)),
+        ([0.1, 0.12, 0.64, 0.86, 0.57, 0.8, 0.5, 0.16, 0, 0.18], (3, 7)),  # it goes by size
         ([0, 0.005, 0], None),
     ],
 )

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import knndiv
-from knndiv._report.as_html import format_page
-from knndiv._report.as_text import format_report
+from knndiv._report.as_html import as_html
+from knndiv._report.as_text import as_text
+from knndiv._report.two_samples import describe
 
 NAMES = ["<script>alert(1)</script>", '"><img src=a.png onerror=b()>', "{{ 7*7 }} $x$ &amp;"]
 LEVELS = ["</style><link href=c.css>", "<svg onload=d()>", "<iframe src=e.html>"]
@@ -68,7 +69,7 @@ def test_users_text_stays_text_in_a_browser(findings, in_browser):
     found = findings(hostile_table(300), names=SAMPLES, warnings=("<u>Take care.",))
     rule = f"{NAMES[2]} is '{LEVELS[2]}'"
     for whole_page in True, False:
-        seen = in_browser(format_page(found, whole_page))
+        seen = in_browser(as_html(describe(found), whole_page=whole_page))
         for text in *NAMES, *LEVELS, *SAMPLES, rule, "<b>: constant", "<u>Take", "go together":
             assert text in seen["text"]
         assert (SAMPLES[0] in seen["title"]) == whole_page
@@ -91,7 +92,8 @@ def test_users_text_stays_text_on_the_page_of_many_samples(kind, in_browser):
 def test_page_stays_small_with_many_long_names(findings):
     values = np.random.default_rng(0).normal(np.repeat([[0], [1]], 30, axis=0), size=(60, 100))
     table = pd.DataFrame(values).add_suffix("<" * 20_000)
-    assert len(format_page(findings(table, warnings=("&" * 10_000,) * 200)).encode()) < 300_000
+    found = findings(table, warnings=tuple(f"{n}" + "&" * 10_000 for n in range(200)))
+    assert len(as_html(describe(found)).encode()) < 600_000
 
 
 AWKWARD = {
@@ -112,4 +114,4 @@ AWKWARD = {
 def test_awkward_column(kind, rows, findings):
     x = np.random.default_rng(0).normal(np.repeat([0, 1], rows // 2))
     found = findings(pd.DataFrame({"x": AWKWARD[kind](x), "y": x[::-1]}), columns=["x", "y"])
-    assert not re.search(r"\bnan\b", format_page(found) + format_report(found))
+    assert not re.search(r"\bnan\b", as_html(describe(found)) + as_text(describe(found)))

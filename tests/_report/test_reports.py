@@ -10,10 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from knndiv._messages import Remark
-from knndiv._report.as_json import format_json
-from knndiv._report.as_text import format_report
+from knndiv._report.as_image import as_image
+from knndiv._report.as_json import as_json
+from knndiv._report.as_text import as_text
 from knndiv._report.charts import round_ticks
-from knndiv._report.plot import render_plot
+from knndiv._report.records import comparison_record
+from knndiv._report.two_samples import describe
 from knndiv._report.wording import format_estimate, format_interval
 from knndiv.results import Estimate
 
@@ -21,7 +23,7 @@ AWKWARD_NAMES = {"weight": "[bold]", "unit price": r"$x_1 \frac$", "visits": ":s
 
 
 def text_of(findings):
-    return " ".join(format_report(findings).split())
+    return " ".join(as_text(describe(findings)).split())
 
 
 def test_report(table, findings):
@@ -65,7 +67,7 @@ def test_doubts_stand_beside_the_verdict(table, findings):
     doubt = Remark("method_needs_independence", sign=Remark("clumps", share=0.5))
     warnings = Remark("still_rising"), doubt, Remark("no_upper_limit")
     report = text_of(findings(table, warnings=warnings))
-    assert "read this first: Warning Rows come in clumps" in report
+    assert "puts it in doubt. Warning Rows come in clumps" in report
     places = [report.index(part) for part in ("--independent", "still rising", "Measure", "cap an")]
     assert places == sorted(places)
 
@@ -92,7 +94,7 @@ def test_ticks_are_round_and_within_the_range(low, span):
 def test_json_is_strict_and_lists_what_was_left_out(table, findings):
     table.loc[3, "weight"] = np.nan
     found = findings(table, warnings=("Take care.",), complete_rows=True)
-    result = json.loads(format_json(found), parse_constant=pytest.fail)
+    result = json.loads(as_json(comparison_record(found)), parse_constant=pytest.fail)
     assert (result["n0"], result["n1"]) == (29, 30)
     assert result["estimates"]["kl"]["ci_high"] is None
     assert result["samples"][0]["rows_left_out"] == {"no value for 'weight'": [5]}
@@ -103,14 +105,15 @@ def test_names_stay_text_in_the_report_and_the_plot(table, findings):
     names = "group = _[red]", "group = $a$"
     table[["unit price", "visits"]] *= np.repeat([[1], [20]], 30, axis=0)
     found = findings(table.rename(columns=AWKWARD_NAMES), names=names)
-    drawn = "\n".join(ElementTree.fromstring(render_plot(found, "svg")[0]).itertext())
-    for shown in format_report(found), drawn:
+    drawn = "\n".join(ElementTree.fromstring(as_image(describe(found), "svg")[0]).itertext())
+    for shown in as_text(describe(found)), drawn:
         for name in (*AWKWARD_NAMES.values(), *names):
             assert name in shown
 
 
 def test_plot_says_when_its_font_lacks_letters(table, findings):
-    image, warnings = render_plot(findings(table[["weight"]].set_axis(["体重"], axis=1)), "png")
+    found = findings(table[["weight"]].set_axis(["体重"], axis=1))
+    image, warnings = as_image(describe(found), "png")
     assert image.startswith(b"\x89PNG")
     assert "Save it as .svg" in warnings[0]
 

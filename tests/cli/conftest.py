@@ -93,7 +93,7 @@ def load():
         split = load_samples(parse_arguments(["compare", *arguments]))
         dataset = to_dataset(*split.tables, **split.options)
         found = Findings(split.source, Comparison({}, 1, dataset.warnings, dataset.notes), dataset)
-        warnings = found.doubts + found.other_warnings
+        warnings = found.doubts + found.cautions
         return Loaded(found, dataset, "\n".join(found.notes), "\n".join(warnings))
 
     return prepare

@@ -159,7 +159,10 @@ def test_unbuffered_or_closed_output_exits_2(redirection, table, save):
 
 
 def test_verdict_is_out_before_the_explanation_is_made(table, save, capsys, monkeypatch):
-    monkeypatch.setattr("knndiv.cli.compare.format_details", lambda _: capsys.readouterr().out * 2)
+    def answers(_):
+        return [("Printed", [capsys.readouterr().out] * 2)]
+
+    monkeypatch.setattr("knndiv._report.sentences.verdict.answers", answers)
     assert main(["compare", save(table), *QUICK]) == 0
     assert capsys.readouterr().out.count("The samples differ") == 2
 

@@ -142,5 +142,5 @@ def test_refusal_of_a_method_that_meets_a_gap_names_flags_only(table, save, refu
     table.loc[0, "weight"] = None
     flags = ["--label", "group", "--columns", "weight", "--method", "gaussian"]
     message = refusal(save(table), *flags)
-    assert "--method auto" in message
+    assert "=" not in message
     assert "--complete-rows" in message

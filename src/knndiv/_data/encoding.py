@@ -159,9 +159,9 @@ def plain_matrices(dataset: Dataset, method: str) -> list[np.ndarray]:
         or dataset.ordered
         or any(each is not None for each in (dataset.groups, dataset.weights))
     ):
-        raise ValueError(
-            f"method={method!r} takes no groups, order, weights or categories of many levels. "
-            "Use method='auto'."
+        raise OptionError(
+            f"`method={method}` takes no groups, order, weights or categories of many levels. "
+            "Use `method=auto`."
         )
     return np.split(np.ascontiguousarray(encoded.features), [len(dataset.rows[0])])
 

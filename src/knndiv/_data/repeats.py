@@ -21,6 +21,7 @@ FREQUENT_SHARE = 0.05
 CHANCE_SHARE = 0.2  # of the ties, that chance must explain for all to be put down to it
 SHARED_ATOMS = 5  # so many frequent rows in both samples show that the data are discrete
 WARNING_SHARE = 0.05
+_MOST_SHARED = 0.25  # of the other samples' rows, among a sample's repeats, if those are copies
 FEW_VALUES = 12  # a column of no more is an answer on a scale
 MANY_VALUES = 50  # a column of so many is continuous, even if it is rounded
 FEWEST_RESAMPLED = 5  # fewer frequent rows are point masses, such as imputed means
@@ -79,7 +80,9 @@ def resampled_rows(
     for own in counts:
         rows = np.flatnonzero(own)
         draws, is_suspect = own[rows], (own[rows] > 1) & (total[rows] - own[rows] <= 1)
-        if not _are_most(is_suspect, draws):
+        # A small other sample cannot have many of these values, but it may have little else.
+        shared = (total - own)[own > 1].sum()
+        if not _are_most(is_suspect, draws) or shared > _MOST_SHARED * (total - own).sum():
             continue
         # One rounded number is evidence enough in many rows. In a few, it may be a price or a dose.
         is_fine = fineness()[rows] >= (ROUNDED if is_suspect.sum() >= MANY_RESAMPLED else FINE)

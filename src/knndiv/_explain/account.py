@@ -6,15 +6,15 @@ from functools import cached_property
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import pool_rows
 from knndiv._estimate import Estimate
+from knndiv._explain.balance import Balance, find_balance
 from knndiv._explain.copies import find_copies
 from knndiv._explain.fits import FitSummary, refit
 from knndiv._explain.losses import Loss, bounded_loss, measured_loss, whole_loss
 from knndiv._explain.ranking import SIGNIFICANCE, Difference, rank_columns
 from knndiv._explain.regions.confirming import Region, find_regions
-from knndiv._explain.relations import Relation, find_relations
+from knndiv._explain.relations import Relation, find_gap_relation, find_relations
 from knndiv._explain.reliance import Reliance, measure_reliance
 from knndiv._explain.rows import Rows
-from knndiv._explain.slots import to_slots
 from knndiv._fitting import Fit, Streams, fit_dataset
 from knndiv._threads import one_thread
 
@@ -120,16 +120,23 @@ class Account:
             for role in self.roles[:LEADING]
             if role.loss.low > 0 or (role.reliance.is_clear and not role.loss.is_measured)
         ]
+        given = self.dataset.given
         names = sorted(self._alone, key=lambda name: -self._reliance[name].use)[:MOST_PARTNERS]
         partners = [self._alone[name].column for name in names]
         with one_thread():
-            return find_relations(outcomes, partners, self._rows)
+            found = find_relations(outcomes, partners, self._rows)
+            told = {each.outcome.name for each in found}
+            others = [c for c in self._columns if c.name not in told and c.input_name not in given]
+            return found + find_gap_relation(others, self._columns, self._rows)
 
     @cached_property
     def regions(self) -> list[Region]:
         with one_thread():
-            table = [to_slots(column, self._rows) for column in self._columns]
-            return find_regions(table, self._rows, is_expected=self._p_value < SIGNIFICANCE)
+            return find_regions(self._columns, self._rows, is_expected=self._p_value < SIGNIFICANCE)
+
+    @cached_property
+    def balance(self) -> list[Balance]:
+        return find_balance(self.dataset)
 
     @cached_property
     def _fit(self) -> Fit:

@@ -29,6 +29,8 @@ GOOD_ENOUGH = 0.6
 USEFUL_TERM = 1.2
 CHANGED_CORRELATION = 0.2
 LEAST_EXPLAINED = 0.15  # of the variance; with less, "for the same x" adds nothing
+MOST_WITH_GAPS, MOST_GAP_PARTNERS = 4, 30  # these bound the cost
+CLEAR_GAP_STRENGTH = 33  # a χ² on 16 strata exceeds its mean by so much 1 time in 30,000
 MINOR_LOSS = 1 / 3  # of the greatest, below which a column's relation is not told
 
 
@@ -68,8 +70,7 @@ def find_relations(
     outcomes: list[tuple[Column, float]], partners: list[Column], rows: Rows
 ) -> list[Relation]:
     """The plainest changed relations. `outcomes` has the leading columns, each with its loss."""
-    places = rows.pool.places
-    labels, weights = rows.labels[places], (rows.weights / np.bincount(places))[places]
+    labels, weights = _by_dataset_row(rows)
     found = []
     for outcome, loss in outcomes:
         others = [each for each in partners if each.name != outcome.name]
@@ -87,6 +88,28 @@ def find_relations(
             relations.append(relation)
             told |= {each.name for each in (relation.outcome, *relation.partners)}
     return relations[:MOST_RELATIONS]
+
+
+def find_gap_relation(outcomes: list[Column], partners: list[Column], rows: Rows) -> list[Relation]:
+    """The plainest change in which rows have a column's gaps, if any stands clear of chance."""
+    labels, weights = _by_dataset_row(rows)
+    gaps = {each.name: np.count_nonzero(np.isnan(each.values)) for each in outcomes}
+    with_gaps = [each for each in outcomes if gaps[each.name] >= LEAST_ROWS]
+    found = [
+        relation
+        for outcome in sorted(with_gaps, key=lambda each: -gaps[each.name])[:MOST_WITH_GAPS]
+        for partner in partners[:MOST_GAP_PARTNERS]
+        if partner is not outcome
+        and (relation := _relate(outcome, math.nan, partner, (partner,), labels, weights))
+        and relation.strength > CLEAR_GAP_STRENGTH
+    ]
+    return sorted(found, key=lambda each: -each.strength)[:1]
+
+
+def _by_dataset_row(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """The labels and the weights. Copies share the weight of their one row."""
+    places = rows.pool.places
+    return rows.labels[places], (rows.weights / np.bincount(places))[places]
 
 
 def _rises_with_all(relation: Relation) -> bool:

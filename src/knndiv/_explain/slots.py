@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from knndiv._data.dataset import Column
 from knndiv._explain.rows import Rows
+from knndiv._text import FEWEST_TO_NAME
 
 CUTS = 41
 # Closer in the tails, where a few rows say much.
@@ -28,6 +29,8 @@ class Slots:
     edges: np.ndarray
     shares: np.ndarray  # of the rows, by slot
     bins: np.ndarray  # each row's level, however rare, or its range of a few slots
+    # If set, the column is 1 where the first of these is greater than the second, and otherwise 0.
+    compared: tuple[Column, Column] | None = None
 
     @property
     def is_category(self) -> bool:
@@ -53,12 +56,14 @@ class Slots:
 def to_slots(column: Column, rows: Rows) -> Slots:
     distinct, index = np.unique(column.values[rows.source], return_inverse=True)
     masses, is_gap = np.bincount(index, rows.shares) / 2, np.isnan(distinct)
+    counts = np.bincount(index)
     if column.kind == "category":
-        common = np.argsort(-masses[~is_gap].round(12), kind="stable")[:CUTS]
+        common = np.argsort(-masses[~is_gap].round(12), kind="stable")
+        common = common[counts[common] >= FEWEST_TO_NAME][:CUTS]
         edges, slots = distinct[common], np.full(len(distinct), len(common))
         slots[common] = np.arange(len(common))
     else:
-        edges = round_cuts(distinct, masses, column.kind == "date")
+        edges = round_cuts(distinct, masses, counts, column.kind == "date")
         slots = np.searchsorted(edges, distinct)
     slots[is_gap] = len(edges) + 1
     codes = slots.astype(np.uint8)[index]
@@ -68,14 +73,19 @@ def to_slots(column: Column, rows: Rows) -> Slots:
     return Slots(column, codes, edges, np.bincount(slots, masses, len(edges) + 2), bins)
 
 
-def round_cuts(distinct: np.ndarray, masses: np.ndarray, is_date: bool) -> np.ndarray:
-    """A few dozen short numbers that part the `distinct` values, which have these `masses`."""
-    values, masses = distinct[np.isfinite(distinct)], masses[np.isfinite(distinct)]
+def round_cuts(
+    distinct: np.ndarray, masses: np.ndarray, counts: np.ndarray, is_date: bool
+) -> np.ndarray:
+    """A few dozen short numbers that part the `distinct` values, given their weights and rows."""
+    values, masses, counts = (each[np.isfinite(distinct)] for each in (distinct, masses, counts))
     places = np.arange(len(values) - 1)
     if len(places) > CUTS:
         found = np.searchsorted(masses.cumsum(), _QUANTILES * masses.sum())
         found = np.union1d(found, found[masses[found] > _HEAVY] - 1)
         places = found[(found >= 0) & (found < len(places))]
+    # A cut at one of the outermost rows would give its value away.
+    below = counts.cumsum()[places]
+    places = places[np.minimum(below, counts.sum() - below) >= FEWEST_TO_NAME]
     # A cut may move part of the way to its neighbours, to become a shorter number.
     spacing = np.diff(places, prepend=-1, append=len(values) - 1)
     reach = np.minimum(spacing[:-1], spacing[1:]) // 3

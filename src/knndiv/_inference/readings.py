@@ -1,5 +1,6 @@
 """One answer that holds under several readings of how the rows depend on each other."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import NormalDist
@@ -10,7 +11,7 @@ from knndiv._messages import Remark
 LEVEL = 0.05
 
 
-def spanning(main: Estimate, others: Sequence[Estimate], p_value: float | None = None) -> Estimate:
+def spanning(main: Estimate, others: Sequence[Estimate]) -> Estimate:
     """The `main` estimate, with a 95% interval that holds those of all, and the largest p-value."""
     lows, highs = zip(*(each.confidence_interval() for each in (main, *others)), strict=True)
     margin = NormalDist().inv_cdf(1 - LEVEL / 2) * main.standard_error
@@ -19,7 +20,9 @@ def spanning(main: Estimate, others: Sequence[Estimate], p_value: float | None =
         max(below, main.value - margin - min(lows)),
         max(above, max(highs) - main.value - margin),
     )
-    test = main._test if p_value is None or main._test is None else (p_value, *main._test[1:])
+    # A test can only raise the lower end, so the weakest counts, and none if a reading has none.
+    tests = [each._test for each in (main, *others) if each._test]
+    test = max(tests) if len(tests) > len(others) else None
     return replace(main, bias_allowance=allowance, _test=test)
 
 
@@ -36,7 +39,8 @@ def compare_readings(
         e.confidence_interval() for e in (independent, dependent)
     )
     verdicts_differ = (low <= null <= high) != (other_low <= null <= other_high)
-    if not verdicts_differ and max(low, other_low) <= min(high, other_high):
+    is_unbounded = math.isinf(other_high) and math.isfinite(high)
+    if not (verdicts_differ or is_unbounded) and max(low, other_low) <= min(high, other_high):
         return Remark("readings_agree", sign=sign)
     return Remark(
         "may_be_series" if is_series else "may_be_groups",

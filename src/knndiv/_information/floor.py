@@ -20,20 +20,22 @@ MOST_ROWS, MOST_COLUMNS = 20_000, 64  # these bound the cost
 
 def with_floor(estimate: Estimate, sides: Sides, rng: np.random.Generator) -> Estimate:
     """Raise the value, and the interval's lower end, to what is plain."""
-    # One row of each unit, so that they are independent.
+    # The test takes one row of each unit, so that they are independent.
     shuffled = rng.permutation(len(sides.units))
-    rows = shuffled[np.unique(sides.units[shuffled], return_index=True)[1]]
-    rows = rng.permutation(rows)[:MOST_ROWS]
+    rows = rng.permutation(shuffled[np.unique(sides.units[shuffled], return_index=True)[1]])
+    rows = rows[:MOST_ROWS]
     if len(rows) < 5 * BINS:
         return estimate
-    x, y = (_uniform_ranks(side.scores[rows], rng) for side in (sides.x, sides.y))
-    tests = 2 * x.shape[1] * y.shape[1]
-    found = [each for each in (_by_correlation(x, y), _by_bins(x, y)) if each[0] * tests < SURE]
+    tests = 2 * math.prod(min(side.scores.shape[1], MOST_COLUMNS) for side in (sides.x, sides.y))
+    found = [each for each in _measure(sides, rows, rng) if each[0] * tests < SURE]
     if not found:
         return estimate
     p_value = max(min(each[0] for each in found) * tests, 1e-300)
     # The best of many pairs is too high by chance, by about as much as its p-value was too low.
     floor = max(each[1] for each in found) - math.log(tests) / len(rows)
+    if len(rows) < min(len(shuffled), MOST_ROWS):
+        # Those rows stand for the units, and large units count for more than that in the value.
+        floor = min(floor, max(each[1] for each in _measure(sides, shuffled[:MOST_ROWS], rng)))
     floor = min(floor, estimate.bounds[1])
     raised = max(floor - estimate.value, 0)
     below, above = estimate.bias_allowance
@@ -43,6 +45,12 @@ def with_floor(estimate: Estimate, sides: Sides, rng: np.random.Generator) -> Es
         bias_allowance=(below + raised, max(above - raised, raised)),
         _test=(p_value, 0.0, floor),
     )
+
+
+def _measure(sides: Sides, rows: np.ndarray, rng: np.random.Generator) -> list[tuple[float, float]]:
+    """The p-value and the information that these rows show, in each of two ways."""
+    x, y = (_uniform_ranks(side.scores[rows], rng) for side in (sides.x, sides.y))
+    return [_by_correlation(x, y), _by_bins(x, y)]
 
 
 def _uniform_ranks(scores: np.ndarray, rng: np.random.Generator) -> np.ndarray:

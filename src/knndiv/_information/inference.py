@@ -22,6 +22,7 @@ from knndiv._text import count, percent
 REACH_ON = 2.0  # in corrections; enough for a gap that closes as n^(−0.4)
 MISFIT = 0.06  # of the value: what no critic can fit, however many rows it has
 CORRECTION_NOISE = 0.3
+PLAIN_Z = 4.0
 DOUBTFUL_Z, CLEAR_Z = 1.0, 3.0  # the best of many critics passes 2 too often by chance
 UNNOTICED = 20.0  # in log-likelihood, for one column on each side
 RESOLVED = 0.5  # the critics resolve information up to so much less than log √n
@@ -29,8 +30,9 @@ STILL_RISING = 0.15  # the correction's share of the value
 SHARP, SHARP_STEP = 1.0, 0.08  # information that is so large, and rises so fast, may have no end
 CUT_SHARE = 0.05  # information that loses so much of itself to the cap on a ratio may have no end
 LEFT_BY_A_FALL = 1.5  # the share of a regression's error that more rows would remove, in last falls
-NOTABLE_ERROR = 0.01
+NOTABLE_ERROR, NOTABLE_CORRECTION = 0.01, 0.05  # smaller ones are not worth a warning
 FEW_ROWS, RARE_ROWS = 100, 10
+NOTABLE_RARE = 0.02  # of the rows; rare classes with fewer hardly move the value
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,17 @@ class _Mean:
     value: float
     error: float
     widening: float  # what Student's t adds to the margin, for few units
+    error_of_rows: float  # what the error would be, were the rows independent
 
     def detection(self, gain: float) -> float:
         """How far a gain over knowing nothing stands clear of chance: from 0 to 1."""
         return float(
             np.interp((gain - 2 * self.widening) / self.error, [DOUBTFUL_Z, CLEAR_Z], [0, 1])
         )
+
+    def plainness(self, gain: float) -> float:
+        """The same among independent rows. Few units should widen an interval, and no more."""
+        return float(np.interp(gain / self.error_of_rows, [CLEAR_Z, PLAIN_Z], [0, 1]))
 
 
 def information_estimate(fit: HeldOut, sides: Sides, stated: float | None = None) -> Estimate:
@@ -96,7 +103,8 @@ def _extrapolate(
     """
     n, shown = _independent_rows(sides), max(0.0, held.value)
     correction = float(np.clip(step, 0, shown))
-    value, low = detected * (shown + correction), shown * (detected == 1)
+    believed = max(detected, held.plainness(shown) * (sides.given is None))
+    value, low = believed * (shown + correction), shown * (detected == 1)
     reach = REACH_ON * correction + MISFIT * (shown + correction + known)
     high = max(shown + correction + reach, _unnoticed(sides))
     warnings, greatest = _size_warnings(sides), math.inf
@@ -117,7 +125,7 @@ def _extrapolate(
             warnings += (Remark("information_unbounded"),)
         elif n < FEW_ROWS:
             high = math.inf
-    if is_rising:
+    if is_rising and correction > NOTABLE_CORRECTION:
         warnings += (Remark("information_rising"),)
     allowance = max(value - low, 0) + held.widening, max(high - value, 0) + held.widening
     error = math.hypot(held.error, CORRECTION_NOISE * correction)
@@ -197,7 +205,8 @@ def _mean(terms: np.ndarray, units: np.ndarray) -> _Mean:
     # The terms do not vary when x says nothing about y, or everything; one row still counts.
     error = max(2 * half_error, 1 / n)
     degrees = max(n**2 / (sizes @ sizes) - 1, 1)
-    return _Mean(mean, error, float(stdtrit(degrees, 0.975) - ndtri(0.975)) * error)
+    widening = float(stdtrit(degrees, 0.975) - ndtri(0.975)) * error
+    return _Mean(mean, error, widening, max(float(np.std(terms)) / math.sqrt(n), 1 / n))
 
 
 def _independent_rows(sides: Sides) -> float:
@@ -217,10 +226,12 @@ def _unnoticed(sides: Sides) -> float:
 
 def _size_warnings(sides: Sides) -> tuple[Remark, ...]:
     warnings, n, counts = [], round(_independent_rows(sides)), sides.y.counts
+    # The values of a number are no classes that could be merged.
+    is_named = sides.y.is_discrete and all(each.kind == "category" for each in sides.y.columns)
     if n < max(FEW_ROWS, sides.x.values.shape[1] + sides.y.values.shape[1]):
         unit = "row" if n == len(sides.units) else "independent group"
         warnings.append(Remark("few_pairs", rows=count(n, unit)))
-    elif sides.y.is_discrete and (rare := counts[counts < RARE_ROWS]).size:
+    elif is_named and (rare := counts[counts < RARE_ROWS]).sum() > NOTABLE_RARE * counts.sum():
         share = percent(rare.sum() / counts.sum())
         warnings.append(Remark("rare_classes", classes=len(rare), rows=RARE_ROWS, share=share))
     return tuple(warnings)

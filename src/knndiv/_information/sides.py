@@ -92,11 +92,18 @@ def to_sides(paired: Paired, symmetric: bool) -> Sides:
         units = np.unique(units, return_inverse=True)[1]
         if units.max() + 1 < FEWEST_GROUPS:
             units = np.argsort(source)
-        elif units.max() + 1 < (1 - WARNING_SHARE) * len(units):
+        elif is_resampled.any() or _are_too_many(units, x, y):
             warnings.append(Remark("copied_pairs"))
     source = np.lexsort((cells, units))
     given = None if given is None else given.take(source)
     return Sides(x.take(source), y.take(source), units[source], source, tuple(warnings), given)
+
+
+def _are_too_many(units: np.ndarray, x: Side, y: Side) -> bool:
+    """Whether far more rows are repeated than the ties within x and within y explain."""
+    order = np.argsort(scramble(np.arange(len(units))))
+    by_chance = len(units) - len(np.unique(np.column_stack([x.codes, y.codes[order]]), axis=0))
+    return bool(len(units) - units.max() - 1 > WARNING_SHARE * len(units) + 2 * by_chance)
 
 
 def joint_codes(first: Side, *others: Side) -> np.ndarray:

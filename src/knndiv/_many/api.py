@@ -1,6 +1,6 @@
 """`compare_many`: the way from many samples to a table of comparisons, stage by stage."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -118,7 +118,9 @@ def compare_many(
     reading = _Reading(work, remarks)
     outcomes = dict(zip(pairs, work.run(measure, pairs, reading.read), strict=True))
     rows = make_rows(found.labels, sizes, members, outcomes)
-    _check_any_compared(rows)
+    if all(row.outcome is None for row in rows):
+        # The cause is then in the options, and this raises it in full.
+        task.compare(work.dataset_of(pairs[0]))
     return Comparisons(_overview(sizes, rows, reading), work)
 
 
@@ -137,7 +139,7 @@ class _Reading:
         try:
             dataset = self.work.dataset_of(pair)
         except InputError as error:
-            return Sentence(str(error), error.for_command())
+            return Sentence.of(error)
         self.columns |= dict.fromkeys(describe_columns(dataset.columns, dataset.columns_left_out))
         self.left_out |= dataset.columns_left_out
         self.given = dataset.given
@@ -161,27 +163,6 @@ def _checked_options(
     for each in resolve(functional), NAMED["hellinger2"], *options.functionals:
         by_name.setdefault(each.name, each)
     return replace(options, functionals=list(by_name.values()))
-
-
-class _RefusedError(InputError):
-    """A refusal that came back from a worker."""
-
-    def __init__(self, sentence: Sentence) -> None:
-        super().__init__(sentence.text)
-        self._for_command = sentence.for_command
-
-    def for_command(self) -> str:
-        return self._for_command
-
-    def __reduce__(self) -> tuple[type, tuple[str]]:
-        return InputError, (str(self),)
-
-
-def _check_any_compared(rows: Sequence[Row]) -> None:
-    """If every comparison was refused, the cause is in the options, and is raised."""
-    if all(row.outcome is None for row in rows):
-        refusal = next(row.refusal for row in rows if row.refusal)
-        raise _RefusedError(refusal)
 
 
 def _overview(sizes: list[int], rows: list[Row], reading: _Reading) -> Overview:

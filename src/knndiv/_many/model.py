@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from knndiv._errors import InputError
 from knndiv._estimate import Estimate
-from knndiv._messages import DOUBTS
-from knndiv._report.findings import in_flag_terms
+from knndiv._messages import DOUBTS, code_of, for_command
 
 # A year of days, or all pairs of 32 sites.
 MOST_COMPARISONS = 500
@@ -43,8 +43,10 @@ class Sentence:
     code: str | None = None
 
     @classmethod
-    def of(cls, remark: str) -> Self:
-        return cls(str(remark), in_flag_terms(remark), getattr(remark, "code", None))
+    def of(cls, message: str | ValueError) -> Self:
+        if isinstance(message, InputError):
+            message = message.without_cells()
+        return cls(str(message), str(for_command(message)), code_of(message))
 
     def worded(self, for_command: bool) -> str:
         return self.for_command if for_command else self.text
@@ -66,6 +68,7 @@ class Outcome:
     near_copies: float | None = None  # the share of the sample that copies the reference, if sought
     influence: np.ndarray | None = None  # see `reference_influence`
     readings: tuple[Estimate, ...] = ()  # the hellinger2 of each way to read the rows, if several
+    change: str = ""  # a sentence on how the first of `columns` differs on its own, if it does
 
     @property
     def hellinger2(self) -> Estimate:

@@ -33,7 +33,8 @@ def find_change(overview: Overview) -> Change | None:
     The first alarm would be a poor date: with many rows every real month differs a little, and one
     odd month is not where a lasting change began. So a raised stretch is fitted to √H² by least
     squares, which is the epidemic change of Levin and Kline (1985). A gradual change began before
-    it was half done, so the stretch then takes in each period before it that set a record.
+    it was half done, so the stretch then takes in each period before it that set a record,
+    and that no period after the stretch exceeds. It begins and ends with an alarm.
     """
     if not (overview.are_periods and overview.reference):
         return None
@@ -46,8 +47,11 @@ def find_change(overview: Overview) -> Change | None:
     distances = np.sqrt([row.hellinger2.value for row in rows])
     own = [row.hellinger2.value for row in overview.rows if row.status is Status.REFERENCE]
     first, last = _raised_stretch(distances, differs, before=np.sqrt(own or [0.0]))
-    while first > 0 and differs[first - 1] and distances[first - 1] >= distances[:first].max():
+    outside = np.delete(distances, np.arange(first, last + 1))
+    while first > 0 and differs[first - 1] and distances[first - 1] >= outside.max():
         first -= 1
+        outside = np.delete(outside, first)
+    first, last = first + np.flatnonzero(differs[first : last + 1])[[0, -1]]
     return Change(rows[first], rows[last])
 
 

@@ -12,10 +12,11 @@ from knndiv._many.difference import estimate_difference, rank
 from knndiv._many.model import Outcome, Overview, Row
 from knndiv._many.patterns import find_change, find_likeness, ordinary_variation
 from knndiv._many.reading.pairs import find_label
-from knndiv._many.report.as_html import format_page
-from knndiv._many.report.as_text import format_report
+from knndiv._many.report.document import describe_many
 from knndiv._many.report.records import RANKING_FIELDS, ranking_records, row_records
 from knndiv._many.running import Work
+from knndiv._report.as_html import as_html
+from knndiv._report.as_text import as_text
 from knndiv._text import listing, quote
 from knndiv.results import Comparison
 
@@ -136,7 +137,7 @@ class Comparisons:
 
     def summary(self) -> str:
         """Return the report that the command prints, as plain text."""
-        return format_report(self._overview)
+        return as_text(describe_many(self._overview), is_for_terminal=False)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
         """Return the table and its chart as one offline page, and save it to any `path`.
@@ -144,16 +145,17 @@ class Comparisons:
         Up to 12 comparisons that differ are fitted again, so that the page has their explanations.
         A pickled result gives the page without those.
         """
-        page = format_page(self._overview, self._work)
+        page = as_html(describe_many(self._overview, self._work))
         if path is not None:
             write_text(path, page)
         return page
 
     def _repr_html_(self) -> str:
-        return format_page(self._overview, work=None, whole_page=False)
+        return as_html(describe_many(self._overview), whole_page=False)
 
     def __repr__(self) -> str:
-        return f"Comparisons(p_value={self.p_value:.3g}, table=\n{self.table.iloc[:, :9]})"
+        shown = self.table[["sample", "other", "value", "ci_low", "ci_high", "status"]].round(3)
+        return f"Comparisons, with p_value {self.p_value:.3g}\n{shown}"
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_overview": self._overview, "_work": None}

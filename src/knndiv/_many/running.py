@@ -10,16 +10,17 @@ from joblib.parallel import get_active_backend
 
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import pool_rows
-from knndiv._errors import InputError
 from knndiv._fitting import Streams
 from knndiv._many.alarms import finer_p_value
 from knndiv._many.copies import NOTABLE_SHARE, share_of_near_copies
 from knndiv._many.difference import reference_influence
-from knndiv._many.model import LEVEL, Outcome, Pair, Sentence
+from knndiv._many.model import Outcome, Pair, Sentence
 from knndiv._many.reading.samples import Samples
-from knndiv._messages import Remark
-from knndiv._report.findings import Findings, in_flag_terms
+from knndiv._messages import Remark, code_of
+from knndiv._report.findings import Findings
 from knndiv._report.progress import progress_bar
+from knndiv._report.sentences.changes import describe_change
+from knndiv._report.summaries import Summary
 from knndiv._threads import one_thread
 from knndiv.api import _compare_dataset, _Options
 from knndiv.results import Comparison
@@ -110,16 +111,14 @@ def measure(dataset: Dataset | Sentence, task: Task) -> Outcome | Sentence:
         return dataset
     try:
         comparison = task.compare(dataset)
-    except InputError as error:
-        return Sentence(str(error), error.for_command())
     except ValueError as error:
-        return Sentence(str(error), in_flag_terms(str(error)))
+        return Sentence.of(error)
     with one_thread():
         return _outcome(comparison, task)
 
 
 def _outcome(comparison: Comparison, task: Task) -> Outcome:
-    findings, kept = Findings.of(comparison), comparison._fit
+    findings, kept = Findings.of(comparison, refits=False), comparison._fit
     assert kept is not None
     dataset = findings.dataset
     pool = kept.fit.pool if kept.fit else pool_rows(dataset)
@@ -131,18 +130,22 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
         near_copies = share_of_near_copies(pool, dataset.labels, copies_rng)
         if near_copies >= NOTABLE_SHARE:
             # One sentence and one share will do.
-            others = [w for w in warnings if getattr(w, "code", None) not in _GUARDS_OF_COPIES]
+            others = [w for w in warnings if code_of(w) not in _GUARDS_OF_COPIES]
             warnings = [Remark("copies", share=near_copies), *others]
     influence = None
     if task.has_reference and findings.log_ratios is not None:
         shown = task.options.functionals[0]
         estimate = comparison.estimates[shown.name]
         influence = reference_influence(dataset, findings.log_ratios, shown, estimate)
-    columns = findings.leading_columns if comparison.p_value < LEVEL else []
+    leading = findings.leading_roles[:_LEADING_COLUMNS] if findings.differs else []
+    change = ""
+    if leading and leading[0].alone.beyond_chance:
+        change = describe_change(Summary(leading[0].alone.column, findings), findings)
     return Outcome(
         comparison.estimates,
         finer_p_value(comparison.p_value, pool, task.comparisons, test_rng),
-        columns=tuple(columns[:_LEADING_COLUMNS]),
+        columns=tuple(role.name for role in leading),
+        change=change,
         warnings=tuple(map(Sentence.of, warnings)),
         near_copies=near_copies,
         influence=influence,

@@ -22,12 +22,12 @@ class Remark(str):
     details: dict[str, Any]
 
     def __new__(cls, code: str, /, **details: Any) -> Self:
-        self = super().__new__(cls, with_arguments(WORDING[code]).format(**details))
+        self = super().__new__(cls, with_arguments(WORDING[code], details))
         self.code, self.details = code, details
         return self
 
     def for_command(self) -> str:
-        return with_flags(WORDING[self.code]).format(**self.details)
+        return with_flags(WORDING[self.code], self.details)
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         # Stored as plain text, a result does not depend on the codes of any release.
@@ -65,12 +65,23 @@ class Remarks:
             remarks.append(remark)
 
 
-def with_arguments(template: str) -> str:
-    return _OPTION.sub(_as_argument, template)
+def with_arguments(template: str, details: dict[str, Any]) -> str:
+    return _OPTION.sub(_as_argument, template).format(**details)
 
 
-def with_flags(template: str) -> str:
-    return _OPTION.sub(_as_flag, template)
+def with_flags(template: str, details: dict[str, Any]) -> str:
+    worded = {name: for_command(detail) for name, detail in details.items()}
+    return _OPTION.sub(_as_flag, template).format(**worded)
+
+
+def for_command(message: Any) -> Any:
+    """A remark or an error, with flags where the library names arguments. The rest is kept."""
+    return message.for_command() if hasattr(message, "for_command") else message
+
+
+def code_of(message: object) -> str | None:
+    """None for the plain text of a stored result."""
+    return getattr(message, "code", None)
 
 
 def _as_argument(option: re.Match[str]) -> str:

@@ -25,12 +25,12 @@ WORDING = {
     ),
     "short_rows": "{file}: there are fewer than {width} cells in {rows}. The last were left empty.",
     "two_columns": (
-        "{file}: rows such as {line} were read as two columns. If each is one number, add "
+        "{file}: rows of the form 1,5 were read as two columns. If each is one number, add "
         "--decimal comma; if not, --separator comma silences this."
     ),
     "code_page": (
-        "{file}: it is not UTF-8, and was read as {encoding}, which gives {word}. If that is "
-        "wrong, name the code page with --encoding."
+        "{file}: it is not UTF-8, and was read as {encoding}, which has the letters {letters}. If "
+        "that is wrong, name the code page with --encoding."
     ),
     "other_sheets": "{file}: sheet {sheet} was read, and not the small {sheets}.",
     "parts": "{file}: its {count} Parquet files were read as one table, beginning with {first}.",

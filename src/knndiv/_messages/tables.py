@@ -30,8 +30,8 @@ WORDING = {
         "group, the time or the order of the rows, leave it out."
     ),
     "empty_column": (
-        "{columns}: no value in any row of {sample}. That alone tells the samples apart; "
-        "leave such a column out to see whether anything else does."
+        "{columns}: no value in any row of {sample}. That counts as a difference; leave such a "
+        "column out to see whether anything else differs."
     ),
     "unequal_losses": (
         "Missing values cost {shares}. These "
@@ -56,7 +56,7 @@ WORDING = {
         "{file}: {column} holds {kind}, but not in {rows}. Such cells count as missing. Correct "
         "them, or leave the column out."
     ),
-    "censored": "In {column}, censored cells ({cells}) are values just beyond their limits.",
+    "censored": "In {column}, censored cells, such as <0.5, are values just beyond their limits.",
     "common_limit": (
         "{column} is censored at {sign}{limit:g} in one sample, so the other was censored alike."
     ),
@@ -73,7 +73,7 @@ WORDING = {
         "difference in their last digits is not seen. Subtract a common offset first."
     ),
     "numbers_and_words": (
-        "{column} mixes numbers and words ({levels}), and was read as categories. If the words "
+        "{column} mixes numbers and words, and was read as categories. If the words "
         "mean 'missing', write NA in their place."
     ),
     "na_is_code": "NA in {column} was read as one of its codes, and not as missing.",

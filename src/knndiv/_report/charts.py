@@ -1,70 +1,158 @@
-"""The geometry of the page's charts, in a box of 100 by 100 that the page stretches."""
+"""The charts of one comparison. They show bins and shares, and no dot of any one row."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import expit
 
 from knndiv._data.dataset import Column
-from knndiv._estimate import Estimate
 from knndiv._explain.relations import Relation
 from knndiv._report import wording
+from knndiv._report.document import BLUE, RED, SIDES, Bar, Chart, Gauge, Plot, Span, Style, Tick
 from knndiv._report.findings import Findings
-from knndiv._report.sentences.changes import predictor_title, strata_range
-from knndiv._report.summaries import Side, Summary
-from knndiv._text import percent, shorten, tidy
+from knndiv._report.sentences.changes import predictor_title, residual_title, strata_range
+from knndiv._report.summaries import Side, Summary, bin_count
+from knndiv._text import FEWEST_TO_NAME, percent, short_name, shorten
 
-_POINTS = 400  # of each sample in a scatter plot
 _MOST_TICKS, _MOST_LONG_TICKS, _LONG_TICK = 5, 3, 6  # a long tick has more characters than this
 _STEPS_OF_MINUTES = (1, 5, 15, 30, 60, 180, 360, 720, 1440, 2880, 7200, 14400, 28800)
 _STEPS_OF_MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200)
 _STRATA_DRAWN = 6
-DOT = "h.01"  # a line of no length at all would be lost in print
+_TALL = 13  # lines of text
+_BANDS = Style(BLUE + "50"), Style(RED + "28")
+_MEDIANS = Style(stroke=BLUE, width=1.5), SIDES[1]
 
 
-@dataclass(frozen=True)
-class Tick:
-    place: float  # from 0 to 100
-    label: str
-
-
-@dataclass(frozen=True)
-class Bar:
-    name: str
-    widths: list[float]  # one for each sample
-    labels: list[str]
-
-
-@dataclass(frozen=True)
-class Chart:
-    outlines: list[str] = field(default_factory=list)  # an SVG path for each sample
-    ticks: list[Tick] = field(default_factory=list)
-    bars: list[Bar] = field(default_factory=list)
-    remark: str = ""
-
-
-@dataclass(frozen=True)
-class Scatter:
-    points: list[str]  # an SVG path of dots for each sample
-    ticks: list[list[Tick]]  # across, and up
-
-
-@dataclass(frozen=True)
-class RelationChart:
-    """The outcome against the predictor, as points or as bars, and then what is left over."""
-
-    title: str
-    scatter: Scatter | None
-    bars: list[Bar]
-    residuals: Chart | None
-
-
-def gauge(score: Estimate) -> list[float]:
-    """The places of the low end, the value and the high end, on equal bands for the size words."""
-    low, high = score.confidence_interval()
+def gauge(findings: Findings) -> Gauge | None:
+    if (score := findings.hellinger2) is None:
+        return None
     edges = (0, *wording.SIZE_EDGES, 1)
-    places = np.interp([low, score.value, high], edges, np.linspace(0, 100, len(edges)))
-    return places.round(1).tolist()
+    places = np.linspace(0, 100, len(edges))
+    low, high = score.confidence_interval()
+    span = Span(*np.interp([low, score.value, high], edges, places).round(1))
+    ticks = [Tick(place, f"{edge:g}") for place, edge in zip(places, edges, strict=True)]
+    p_value = wording.format_p_value(findings.comparison.p_value)
+    text = f"Difference score {wording.describe_score(score)}, {p_value}"
+    return Gauge("How much", text, span, wording.SIZE_WORDS, ticks)
+
+
+def column_chart(summary: Summary) -> Chart:
+    title = short_name(summary.column.name)
+    if summary.has_bars:
+        shown = summary.bars()
+        bars = {_bar_name(summary, index): summary.shares[:, index] for index in shown}
+        if others := len(summary.distinct) - len(shown):
+            bars[f"({others} more)"] = np.delete(summary.shares, shown, axis=1).sum(axis=1)
+        return Chart(title, bars=_share_bars(bars, longest=np.max([*bars.values()])))
+    rest, apart = summary.for_histogram()
+    bars = {_bar_name(summary, index): summary.shares[:, index] for index in apart}
+    caption = ""
+    if rest is not summary:
+        caption = f"The histogram is of the rows that are not {summary.format(summary.commonest)}."
+    return Chart(title, _histogram(rest), _share_bars(bars, longest=1), caption)
+
+
+def overlap(findings: Findings) -> Chart:
+    """Each row's held-out chance of being from the second sample."""
+    sides = Summary(Column("chance", "number", expit(findings.log_ratios)), findings).sides
+    first, second = (f"surely {shorten(label, 14)}" for label in findings.labels)
+    ticks = [Tick(0, first), Tick(50, "either"), Tick(100, second)]
+    # An odd number of bins, so that rows that could be from either sample stand in the middle.
+    plot = _outlines(sides, np.linspace(0, 1, (bin_count(sides) | 1) + 1), ticks)
+    caption = (
+        "Models that had not seen a row judged which sample it came from. The more the two shapes "
+        "overlap, the more alike the samples are."
+    )
+    return Chart(plot=plot, caption=caption)
+
+
+def relation_charts(relation: Relation, findings: Findings) -> Iterator[Chart]:
+    """The outcome against the predictor, and then what is left over."""
+    outcome, predictor = (Summary(c, findings) for c in (relation.outcome, relation.predictor))
+    name, by = wording.column_title(relation.outcome.name), predictor_title(relation)
+    if relation.level is not None:
+        title = f"How often {name} is {outcome.format(relation.level)}, by {by}"
+        yield Chart(title, bars=_strata_bars(relation, outcome, findings))
+        return
+    if predictor.has_bars:
+        title = f"The average of {name}, by {by}"
+        yield Chart(title, bars=_strata_bars(relation, outcome, findings))
+    else:
+        yield Chart(
+            f"{wording.capitalised(name)} (up) against {by} (across)",
+            _bands(relation, predictor, outcome, findings),
+            caption="A line is the median, and its band holds the middle half of the rows.",
+        )
+    left_over = Summary(Column("residual", "number", relation.residuals), findings)
+    if not left_over.has_bars:
+        yield Chart(residual_title(relation), _histogram(left_over, height=_TALL))
+
+
+def _bar_name(summary: Summary, index: int) -> str:
+    return short_name(summary.name(summary.distinct[index]), 40)
+
+
+def _share_bars(shares: dict[str, np.ndarray], longest: float) -> list[Bar]:
+    return [Bar(name, [*100 * own / longest], [*map(percent, own)]) for name, own in shares.items()]
+
+
+def _histogram(summary: Summary, height: float = 7) -> Plot:
+    edges = summary.bin_edges()
+    ticks = _ticks(summary, edges[0], edges[-1])
+    return _outlines([side.finite for side in summary.sides], edges, ticks, height)
+
+
+def _outlines(sides: list[Side], edges: np.ndarray, ticks: list[Tick], height: float = 7) -> Plot:
+    """Each sample's histogram, on one scale."""
+    shares = np.array([side.histogram(edges) for side in sides])
+    top, across = 1.03 * shares.max(), np.linspace(0, 100, len(edges)).repeat(2)
+    marks = [
+        (style, [np.column_stack([across, np.pad(100 * own.repeat(2) / top, 1)])])
+        for style, own in zip(SIDES, shares, strict=True)
+    ]
+    up = [Tick(round(100 * at / top, 1), f"{100 * at:g}%") for at in round_ticks(0, top, most=3)]
+    return Plot(marks, ticks, up, height)
+
+
+def _bands(relation: Relation, across: Summary, up: Summary, findings: Findings) -> Plot:
+    """In each stratum: the outcome's quartiles, at the predictor's median."""
+    (left, right), (bottom, top) = (each.bin_edges()[[0, -1]] for each in (across, up))
+    marks = []
+    for label in 0, 1:
+        points = []
+        for stratum in range(len(relation.evidence)):
+            rows = (relation.strata == stratum) & (findings.dataset.labels == label)
+            x, y = (Side(each.column.values[rows], findings.shares[rows]) for each in (across, up))
+            if x.has_quartiles:
+                places = np.interp(y.quantiles(0.25, 0.5, 0.75), [bottom, top], [0, 100])
+                points.append([np.interp(x.quantiles(0.5)[0], [left, right], [0, 100]), *places])
+        table = np.reshape(points, (-1, 4))
+        band = np.vstack([table[:, [0, 1]], table[::-1, [0, 3]]])
+        if points:
+            marks += [(_BANDS[label], [band]), (_MEDIANS[label], [table[:, [0, 2]]])]
+    return Plot(marks, _ticks(across, left, right), _ticks(up, bottom, top), _TALL)
+
+
+def _strata_bars(relation: Relation, outcome: Summary, findings: Findings) -> list[Bar]:
+    """Each sample's mean outcome in a few named ranges, or in the levels that differ most."""
+    count = len(relation.evidence)
+    if relation.predictor.kind == "category":
+        runs = list(np.sort(np.argsort(-relation.evidence, kind="stable")[:_STRATA_DRAWN])[:, None])
+    else:
+        runs = np.array_split(np.arange(count), min(count, _STRATA_DRAWN))
+    means, values = {}, relation.values
+    for run in runs:
+        sides = np.isin(relation.strata, run) & (findings.dataset.labels == [[0], [1]])
+        if sides.sum(axis=1).min() >= FEWEST_TO_NAME:
+            own = [np.average(values[side], weights=findings.shares[side]) for side in sides]
+            means[strata_range(relation, slice(run[0], run[-1] + 1))] = np.array(own)
+    every = np.concatenate([[0], *means.values()])
+    write = outcome.format_apart if relation.level is None else lambda own: [*map(percent, own)]
+    return [
+        Bar(name, [*100 * (own - every.min()) / (np.ptp(every) or 1)], write(own))
+        for name, own in means.items()
+    ]
 
 
 def round_ticks(low: float, high: float, most: int = _MOST_TICKS) -> list[float]:
@@ -77,22 +165,20 @@ def round_ticks(low: float, high: float, most: int = _MOST_TICKS) -> list[float]
     return next(ticks for step in steps if len(ticks := _multiples(step, low, high)) <= most)
 
 
-def axis_ticks(summary: Summary, low: float, high: float) -> list[tuple[float, str]]:
-    """Round values of a column with their labels, within both this range and that of its data."""
-    finite = summary.distinct[np.isfinite(summary.distinct)]
-    low, high = max(low, finite[0]), min(high, finite[-1])
-    column = summary.column
-    if column.kind == "date":
-        values = [each - column.offset for each in _round_days(low, high, column.offset)]
-        return [(value, summary.format(value)) for value in values]
+def _ticks(summary: Summary, start: float, end: float) -> list[Tick]:
+    """Round values of a column, within both the axis and the range of its data."""
+    finite, column = summary.distinct[np.isfinite(summary.distinct)], summary.column
+    low, high = max(start, finite[0]), min(end, finite[-1])
     for most in _MOST_TICKS, _MOST_LONG_TICKS:
-        values = round_ticks(low, high, most)
-        if column.offset or np.all(finite % 1 == 0):
-            values = [value for value in values if value % 1 == 0]
-        ticks = [(value, summary.format(value, digits=12)) for value in values]
-        if all(len(label) <= _LONG_TICK for _, label in ticks):
+        if column.kind == "date":
+            values = [each - column.offset for each in _round_days(low, high, column.offset)]
+        else:
+            is_whole = column.offset or np.all(finite % 1 == 0)
+            values = [at for at in round_ticks(low, high, most) if at % 1 == 0 or not is_whole]
+        labels = [summary.format(value, digits=12) for value in values]
+        if all(len(label) <= _LONG_TICK for label in labels):
             break
-    return ticks
+    return list(map(Tick, np.interp(values, [start, end], [0, 100]).round(1), labels))
 
 
 def _multiples(step: float, low: float, high: float) -> list[float]:
@@ -113,126 +199,3 @@ def _round_days(low: float, high: float, offset: int) -> list[float]:
             break
     starts = np.array(months, int).astype("datetime64[M]").astype("datetime64[D]")
     return starts.astype(float).tolist()
-
-
-def _placed_ticks(summary: Summary, low: float, high: float) -> list[Tick]:
-    return [
-        Tick(round(100 * (value - low) / (high - low), 1), label)
-        for value, label in axis_ticks(summary, low, high)
-    ]
-
-
-def column_chart(summary: Summary) -> Chart:
-    if summary.has_bars:
-        shown, total = summary.bars(), len(summary.distinct)
-        remark = (
-            f"The {len(shown)} of {total} values that differ most." if len(shown) < total else ""
-        )
-        return Chart(bars=_bars(summary, shown, summary.shares[:, shown].max()), remark=remark)
-    rest, apart = summary.for_histogram()
-    remark = ""
-    if rest is not summary:
-        remark = f"The histogram is of the rows that are not {summary.format(summary.commonest)}."
-    return Chart(*_histogram(rest), bars=_bars(summary, apart, 1), remark=remark)
-
-
-def _histogram(summary: Summary) -> tuple[list[str], list[Tick]]:
-    edges = summary.bin_edges()
-    paths = outlines([side.finite for side in summary.sides], edges)
-    return paths, _placed_ticks(summary, edges[0], edges[-1])
-
-
-def outlines(sides: list[Side], edges: np.ndarray) -> list[str]:
-    """Each sample's histogram, on one scale."""
-    shares = np.array([side.histogram(edges) for side in sides])
-    ends = np.linspace(0, 100, len(edges))[1:]
-    return [
-        "M0 100" + "".join(f"V{y:.1f}H{x:.1f}" for x, y in zip(ends, tops, strict=True)) + "V100"
-        for tops in 100 - 97 * shares / shares.max()
-    ]
-
-
-def relation_chart(relation: Relation, findings: Findings) -> RelationChart:
-    outcome, predictor = (Summary(c, findings) for c in (relation.outcome, relation.predictor))
-    name, by = wording.column_title(relation.outcome.name), predictor_title(relation)
-    if relation.level is not None:
-        title = f"How often {name} is {outcome.format(relation.level)}, by {by}"
-        return RelationChart(title, None, strata_bars(relation, findings), None)
-    left_over = residual_summary(relation, findings)
-    residuals = Chart(*_histogram(left_over)) if left_over else None
-    if predictor.has_bars:
-        title = f"The average of {name}, by {by}"
-        return RelationChart(title, None, strata_bars(relation, findings), residuals)
-    title = f"{wording.capitalised(name)} (up) against {by} (across)"
-    return RelationChart(title, _scatter(predictor, outcome), [], residuals)
-
-
-def residual_summary(relation: Relation, findings: Findings) -> Summary | None:
-    """The outcome less what is usual for the predictor; None if that takes too few values."""
-    summary = Summary(Column("residual", "number", relation.residuals), findings)
-    return None if summary.has_bars else summary
-
-
-def strata_means(relation: Relation, findings: Findings) -> dict[str, list[float]]:
-    """Each sample's mean outcome in a few named ranges, or in the levels that differ most."""
-    count = len(relation.evidence)
-    if relation.predictor.kind == "category":
-        firsts = np.sort(np.argsort(-relation.evidence, kind="stable")[:_STRATA_DRAWN])
-        runs = [slice(first, first + 1) for first in firsts]
-    else:
-        parts = np.array_split(np.arange(count), min(count, _STRATA_DRAWN))
-        runs = [slice(part[0], part[-1] + 1) for part in parts]
-    means, values, labels = {}, relation.values, findings.dataset.labels
-    for run in runs:
-        inside = (relation.strata >= run.start) & (relation.strata < run.stop)
-        sides = [inside & (labels == label) for label in (0, 1)]
-        if all(side.any() for side in sides):
-            means[strata_range(relation, run)] = [
-                float(np.average(values[side], weights=findings.shares[side])) for side in sides
-            ]
-    return means
-
-
-def strata_bars(relation: Relation, findings: Findings) -> list[Bar]:
-    means, outcome = strata_means(relation, findings), Summary(relation.outcome, findings)
-    every = np.array([0, *(mean for pair in means.values() for mean in pair)])
-    widths = 100 * (every[1:] - every.min()) / (np.ptp(every) or 1)
-    return [
-        Bar(
-            name,
-            own.round(1).tolist(),
-            outcome.format_apart(np.array(pair))
-            if relation.level is None
-            else [percent(round(mean, 9)) for mean in pair],
-        )
-        for (name, pair), own in zip(means.items(), widths.reshape(-1, 2), strict=True)
-    ]
-
-
-def drawn_rows(side: Side) -> np.ndarray:
-    """A few hundred rows for a scatter plot. A row is as likely to be drawn as its weight says."""
-    draws = np.random.default_rng(0).random(len(side.shares))
-    return np.flatnonzero(draws < side.shares / max(side.shares.max(), 1 / _POINTS))
-
-
-def _scatter(across: Summary, up: Summary) -> Scatter:
-    spans = [summary.bin_edges()[[0, -1]] for summary in (across, up)]
-    points = []
-    for sides in zip(across.sides, up.sides, strict=True):
-        x, y = (100 * (s.values - a) / (b - a) for s, (a, b) in zip(sides, spans, strict=True))
-        rows = drawn_rows(sides[0])
-        rows = rows[(abs(x[rows] - 50) <= 50) & (abs(y[rows] - 50) <= 50)]
-        points.append("".join(f"M{x[row]:.1f} {100 - y[row]:.1f}{DOT}" for row in rows))
-    ticks = [_placed_ticks(each, *span) for each, span in zip((across, up), spans, strict=True)]
-    return Scatter(points, ticks)
-
-
-def _bars(summary: Summary, shown: np.ndarray, longest: float) -> list[Bar]:
-    return [
-        Bar(
-            shorten(tidy(summary.name(summary.distinct[index]))),
-            [round(100 * share / longest, 1) for share in summary.shares[:, index]],
-            [percent(round(share, 9)) for share in summary.shares[:, index]],
-        )
-        for index in shown
-    ]

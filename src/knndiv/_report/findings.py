@@ -1,7 +1,7 @@
 """Everything that the report, the JSON, the plot and the page show."""
 
-import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Protocol, Self
 
@@ -10,13 +10,16 @@ import numpy as np
 from knndiv._data.dataset import Dataset
 from knndiv._estimate import Estimate
 from knndiv._explain.account import Account, KeptFit, Role
-from knndiv._explain.ranking import SIGNIFICANCE, Difference
-from knndiv._messages import DOUBTS, Remark, Remarks
+from knndiv._explain.ranking import SIGNIFICANCE
+from knndiv._explain.relations import Relation
+from knndiv._messages import DOUBTS, Remarks, code_of, for_command
 from knndiv._messages.tables import DOUBTS_OF_NO_DIFFERENCE
 from knndiv._text import sample_label, sample_names, sample_title
 
 # These concern some of the further measures only, so they stand beside those.
-_MEASURE_WARNINGS = ("no_upper_limit", "basis_floor")
+MEASURE_WARNINGS = ("no_upper_limit", "basis_floor")
+# The facts of these notes have a place of their own in each report.
+TOLD_NOTES = ("columns_left_out", "incomplete_rows", "zero_weights")
 _UNEXPECTED_P_VALUE = 0.001  # for a column that contradicts the test of all columns
 
 
@@ -118,10 +121,6 @@ class Findings:
         return not self.differs and bool(self.account.regions or self.leading_roles)
 
     @property
-    def has_few_rows(self) -> bool:
-        return any(_code(each) in ("few_rows", "few_groups") for each in self.comparison.warnings)
-
-    @property
     def hellinger2(self) -> Estimate | None:
         """The leading measure. The default method has it even if it was not asked for."""
         if "hellinger2" in self.comparison.estimates:
@@ -137,14 +136,8 @@ class Findings:
         return [role for role in roles if role.alone.p_value < _UNEXPECTED_P_VALUE]
 
     @property
-    def leading_columns(self) -> list[str]:
-        """The names of the columns that stand clear of chance, found quickly, without refits."""
-        return [role.name for role in replace(self, refits=False).leading_roles]
-
-    @property
-    def differences(self) -> list[Difference]:
-        """Each column on its own, the most different first."""
-        return sorted((role.alone for role in self.account.roles), key=lambda d: -d.hellinger2)
+    def relations(self) -> list[Relation]:
+        return self.account.relations if self.differs else []
 
     @cached_property
     def log_ratios(self) -> np.ndarray | None:
@@ -182,47 +175,28 @@ class Findings:
     @property
     def doubts(self) -> list[str]:
         """The warnings that put the verdict itself in doubt."""
-        return [self._worded(each) for each in self.comparison.warnings if self._is_doubt(each)]
-
-    @property
-    def other_warnings(self) -> list[str]:
-        warnings = *self.source.remarks.warnings, *self.comparison.warnings
-        return [self._worded(each) for each in warnings if not self._is_doubt(each)]
+        return self._worded(filter(self._is_doubt, self.comparison.warnings))
 
     @property
     def measure_warnings(self) -> list[str]:
-        """Those of `other_warnings` that have no bearing on the verdict or the leading measure."""
-        warnings = self.comparison.warnings
-        return [self._worded(each) for each in warnings if _code(each) in _MEASURE_WARNINGS]
+        """Those that have no bearing on the verdict or the leading measure."""
+        return self._worded(w for w in self.comparison.warnings if code_of(w) in MEASURE_WARNINGS)
 
     @property
     def cautions(self) -> list[str]:
-        """The rest of `other_warnings`, which follow the verdict."""
-        return [each for each in self.other_warnings if each not in self.measure_warnings]
+        """The other warnings, which follow the verdict."""
+        warnings = self._worded((*self.source.remarks.warnings, *self.comparison.warnings))
+        return [each for each in warnings if each not in self.doubts + self.measure_warnings]
 
     @property
     def notes(self) -> list[str]:
-        """Without those whose facts have a place of their own in each report."""
         notes = *self.source.remarks.notes, *self.comparison.notes
-        told = "columns_left_out", "incomplete_rows", "zero_weights"
-        return [self._worded(each) for each in notes if _code(each) not in told]
+        return self._worded(each for each in notes if code_of(each) not in TOLD_NOTES)
 
     def _is_doubt(self, warning: str) -> bool:
-        if _code(warning) in DOUBTS_OF_NO_DIFFERENCE:
-            return self.comparison.p_value >= SIGNIFICANCE
-        return _code(warning) in DOUBTS
+        if code_of(warning) in DOUBTS_OF_NO_DIFFERENCE:
+            return not self.differs
+        return code_of(warning) in DOUBTS
 
-    def _worded(self, sentence: str) -> str:
-        return in_flag_terms(sentence) if self.source.is_command else sentence
-
-
-def in_flag_terms(sentence: str) -> str:
-    """Name flags where the library names its arguments."""
-    if isinstance(sentence, Remark):
-        return sentence.for_command()
-    # The estimators' own sentences hold no text of the user's.
-    return re.sub(r"method='(\w+)'", r"--method \1", sentence)
-
-
-def _code(sentence: str) -> str | None:
-    return sentence.code if isinstance(sentence, Remark) else None
+    def _worded(self, remarks: Iterable[str]) -> list[str]:
+        return [for_command(each) if self.source.is_command else each for each in remarks]

@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit
 
 from knndiv._data.dataset import Column
 from knndiv._explain.regions.rules import write_value
 from knndiv._report.findings import Findings
-from knndiv._text import percent, shorten
+from knndiv._text import FEWEST_TO_NAME, percent, shorten
 
 MOST_BARS = 10
 _MANY_LEVELS = 12  # beyond this, no one level need show the difference
@@ -25,10 +24,18 @@ class Side:
         kept = np.isfinite(self.values)
         return Side(self.values[kept], self.shares[kept])
 
+    @property
+    def has_quartiles(self) -> bool:
+        return len(self.values) >= 2 * FEWEST_TO_NAME - 1
+
     def quantiles(self, *levels: float) -> np.ndarray:
+        """None is among the outermost few values, which might give a row away."""
         if np.ptp(self.shares) == 0:
-            return np.quantile(self.values, levels, method="nearest")
-        return np.quantile(self.values, levels, method="inverted_cdf", weights=self.shares)
+            found = np.quantile(self.values, levels, method="nearest")
+        else:
+            found = np.quantile(self.values, levels, method="inverted_cdf", weights=self.shares)
+        inner = min(FEWEST_TO_NAME - 1, (len(self.values) - 1) // 2)
+        return np.clip(found, *np.partition(self.values, [inner, -1 - inner])[[inner, -1 - inner]])
 
     def histogram(self, edges: np.ndarray) -> np.ndarray:
         # Outliers are gathered in the end bins, so that they cannot flatten the picture.
@@ -42,6 +49,9 @@ class Summary:
         self.column, self._findings = column, findings
         self.sides = [Side(column.values[own], shares[own]) for own in members]
         self.distinct, codes = np.unique(column.values, return_inverse=True)
+        self.counts = np.bincount(codes)
+        # Which values may be shown. A rarer one might give a row away.
+        self.is_named = (self.counts >= FEWEST_TO_NAME) | ~np.isfinite(self.distinct)
         # By (sample, distinct value). A gap is the last value.
         self.shares = np.array(
             [np.bincount(codes[own], shares[own], len(self.distinct)) for own in members]
@@ -65,7 +75,7 @@ class Summary:
     def is_mostly_one_value(self) -> bool:
         """As a column of mostly zeros is."""
         is_commonest = self.distinct == self.commonest
-        return bool(self.shares[:, is_commonest].sum() / 2 > _MOSTLY)
+        return bool(self.shares[:, is_commonest & self.is_named].sum() / 2 > _MOSTLY)
 
     def without_commonest(self) -> "Summary":
         """The column with gaps in place of its commonest value."""
@@ -106,11 +116,9 @@ class Summary:
 
     def bars(self) -> np.ndarray:
         """Which distinct values to draw: the levels that differ most, and always the gaps."""
-        ranked = np.argsort(
-            -np.where(np.isnan(self.distinct), np.inf, self.contributions), kind="stable"
-        )
-        is_cut = self.column.kind == "category" and len(ranked) > MOST_BARS
-        return np.sort(ranked[: MOST_BARS - 1] if is_cut else ranked)
+        weights = np.where(np.isnan(self.distinct), np.inf, self.contributions)
+        ranked = np.argsort(-weights, kind="stable")
+        return np.sort(ranked[self.is_named[ranked]][:MOST_BARS])
 
     def bin_edges(self) -> np.ndarray:
         sides, distinct = [s.finite for s in self.sides], self.distinct[np.isfinite(self.distinct)]
@@ -129,25 +137,26 @@ class Summary:
 
     def _by_share(self) -> list[str]:
         shares = self.shares
-        index = 1 if len(self.distinct) == 2 else int(abs(shares[0] - shares[1]).argmax())
+        gaps = abs(shares[0] - shares[1]) * self.is_named
+        index = 1 if len(gaps) == 2 and self.is_named[1] else int(gaps.argmax())
         apart = (shares * (shares[::-1] == 0)).sum(axis=1)
-        if len(self.distinct) > _MANY_LEVELS and apart.max() > 2 * np.ptp(shares[:, index]):
-            return [
-                f"{percent(round(share, 9))} have values that the other lacks" for share in apart
-            ]
+        if not self.is_named[index] or (len(gaps) > _MANY_LEVELS and apart.max() > 2 * gaps[index]):
+            return [f"{percent(share)} have values that the other lacks" for share in apart]
         name = self.format(self.distinct[index])
-        return [f"{percent(round(share, 9))} are {name}" for share in shares[:, index]]
+        return [f"{percent(share)} are {name}" for share in shares[:, index]]
 
     def _by_quartiles(self) -> list[str]:
         rest, apart = self.for_histogram()
         finite = [side.finite for side in rest.sides]
-        quartiles = [s.quantiles(0.25, 0.5, 0.75) if len(s.values) else s.values for s in finite]
+        quartiles = [
+            s.quantiles(0.25, 0.5, 0.75) if s.has_quartiles else np.empty(0) for s in finite
+        ]
         digits = _digits_to_tell_apart(np.concatenate(quartiles))
         verbs = {i: "" if np.isnan(self.distinct[i]) else "are " for i in apart}
         sides = []
         for own, shares in zip(quartiles, self.shares, strict=True):
             parts = [
-                f"{percent(round(shares[i], 9))} {verbs[i]}{self.format(self.distinct[i])}"
+                f"{percent(shares[i])} {verbs[i]}{self.format(self.distinct[i])}"
                 for i in apart
                 if shares[i]
             ]
@@ -157,7 +166,7 @@ class Summary:
                     parts.insert(0, f"{median} ({low} to {high})")
                 else:
                     parts.append(f"the rest {median} ({low} to {high})")
-            sides.append(", ".join(parts))
+            sides.append(", ".join(parts) or "too few values")
         return sides
 
 
@@ -166,15 +175,7 @@ def bin_count(sides: list[Side]) -> int:
     return int(np.clip(5 + np.sqrt(rows), 8, 40))
 
 
-def overlap(findings: Findings) -> tuple[list[Side], np.ndarray]:
-    """Each row's held-out chance of being from the second sample, by sample, and bins for it."""
-    chances, shares = expit(findings.log_ratios), findings.shares
-    sides = [Side(chances[own], shares[own]) for own in findings.dataset.labels == [[0], [1]]]
-    # An odd number of bins, so that rows that could be from either sample stand in the middle.
-    return sides, np.linspace(0, 1, (bin_count(sides) | 1) + 1)
-
-
 def _digits_to_tell_apart(values: np.ndarray) -> int:
     """Three digits, and more for values such as 0.9956 and 0.9969."""
-    size, spread = abs(values).max(), 2 * np.ptp(values / 2)
+    size, spread = (abs(values).max(), 2 * np.ptp(values / 2)) if len(values) else (0, 0)
     return int(np.clip(2 + np.ceil(np.log10(size / spread)), 3, 15)) if 0 < spread < size else 3

@@ -3,21 +3,21 @@
 import math
 from bisect import bisect
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 
 from knndiv._data.dataset import Column
 from knndiv._estimate import Estimate
 from knndiv._explain.ranking import SIGNIFICANCE
 from knndiv._explain.regions.confirming import Share
-from knndiv._report.findings import Findings
 from knndiv._text import (
     DEFAULT_NAMES,
     count,
+    join_and,
     listing,
     percent,
     quote,
-    row_listing,
     sample_label,
-    shorten,
+    short_name,
     tidy,
 )
 
@@ -27,9 +27,8 @@ SMALLEST_P_VALUE_SHOWN = 0.001
 SIZE_WORDS = ("slight", "small", "moderate", "large", "very large")
 SIZE_EDGES = (0.005, 0.03, 0.1, 0.4)
 SCALE = "on a scale from 0 (the same) to 1 (nothing in common)"
-REGIONS_KEY = (
-    "The rules were found on half of the rows, and the shares were counted on the other half."
-)
+SCORE_KEY = "The difference score is the squared Hellinger distance."
+RANGE_KEY = "A 95% range (confidence interval) holds the true value about 19 times in 20."
 
 _MOST_DECIMALS = 6
 _NAMES_LISTED = 40
@@ -62,6 +61,10 @@ def meaning_of(functional: str) -> str:
 def column_title(name: str) -> str:
     """A column's name in a sentence. Those of an array are numbers."""
     return f"column {name}" if name.isdecimal() else quote(name)
+
+
+def column_titles(names: Iterable[str]) -> str:
+    return join_and([column_title(name) for name in names])
 
 
 def sample_heading(name: str) -> str:
@@ -108,23 +111,23 @@ def format_p_value(p_value: float) -> str:
     return f"p = {p_value:.2g}" if abs(p_value - SIGNIFICANCE) > 0.001 else f"p = {p_value:.4f}"
 
 
-def format_share(share: Share) -> tuple[str, str]:
-    return percent(share.value), f"({percent(share.low)} to {percent(share.high)})"
+def format_share(share: Share) -> str:
+    return f"{percent(share.value)} ({percent(share.low)} to {percent(share.high)})"
 
 
-def rows_used(findings: Findings, side: int) -> str:
-    dataset, sizes = findings.dataset, findings.comparison.effective_sizes
-    sample = findings.samples[side]
-    is_simple = dataset.weights is None and dataset.groups is None and not dataset.ordered
-    used = f"{sample.used} of {sample.read} rows used"
-    if sizes and (not is_simple or round(sizes[side]) != sample.used):
-        used += f", worth {sizes[side]:.0f} independent ones"
-    return used
+def describe_score(score: Estimate) -> str:
+    return f"{format_estimate(score)} (95% range {format_interval(score)})"
 
 
-def input_names(columns: list[Column]) -> list[str]:
-    """The input columns that these come from, once each."""
-    return list(dict.fromkeys(column.input_name for column in columns))
+def what_may_be_unseen(high: float) -> str:
+    """From the upper end of the range of a score that could be chance."""
+    return f"So a {size_word(high)} difference could have gone unseen."
+
+
+def allowing_for(given: Sequence[str], sentence: str) -> str:
+    if not given:
+        return sentence
+    return f"Allowing for {column_titles(given)}, {sentence[0].lower()}{sentence[1:]}"
 
 
 def describe_columns(columns: list[Column], left_out: dict[str, str]) -> list[str]:
@@ -142,24 +145,13 @@ def describe_columns(columns: list[Column], left_out: dict[str, str]) -> list[st
     return list(described.values())
 
 
-def names(columns: list[str], findings: Findings) -> str:
-    shown = listing((shorten(tidy(name), 60) for name in columns), _NAMES_LISTED)
-    is_cut = len(columns) > _NAMES_LISTED and findings.source.is_command
-    return shown + " (--json lists all)" * is_cut
+def count_and_list(names: Sequence[str]) -> str:
+    return f"{count(len(names), 'column')}: {listing(map(short_name, names), _NAMES_LISTED)}"
 
 
-def left_out(findings: Findings) -> list[str]:
-    """The columns and rows that were not compared, each with its reason."""
-    by_reason = defaultdict(list)
-    for name, reason in findings.columns_left_out.items():
-        by_reason[reason].append(name)
-    places = {
-        f"of {title}": sample.left_out
-        for title, sample in zip(findings.titles, findings.samples, strict=True)
-    }
-    places["in neither sample"] = findings.source.rows_in_neither
-    return [f"{names(columns, findings)}: {reason}" for reason, columns in by_reason.items()] + [
-        f"{count(len(rows), 'row')} {place}: {reason} ({row_listing(rows)})"
-        for place, lost in places.items()
-        for reason, rows in lost.items()
-    ]
+def by_reason(left_out: dict[str, str]) -> list[str]:
+    """For each reason, the columns that were left out for it."""
+    names = defaultdict(list)
+    for name, reason in left_out.items():
+        names[reason].append(short_name(name))
+    return [f"{listing(own, _NAMES_LISTED)}: {reason}" for reason, own in names.items()]

@@ -1,18 +1,20 @@
 """``knndiv compare``, step by step."""
 
 import argparse
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import knndiv
 from knndiv._errors import InputError
 from knndiv._messages import Remark, Remarks
-from knndiv._report.as_html import format_page
-from knndiv._report.as_json import format_json
-from knndiv._report.as_text import format_details, format_headline
+from knndiv._report.as_html import as_html
+from knndiv._report.as_json import as_json
+from knndiv._report.as_text import as_text
 from knndiv._report.findings import Findings
+from knndiv._report.records import comparison_record
+from knndiv._report.two_samples import describe
 from knndiv._text import sample_names
 from knndiv.cli.arguments import DEFAULT_FUNCTIONALS
 from knndiv.cli.destination import SUFFIXES, check_path, write_file
@@ -23,7 +25,7 @@ from knndiv.cli.rows_file import format_rows
 from knndiv.cli.splitting.by_file import pair_files
 from knndiv.cli.splitting.by_label import split_by_label
 from knndiv.cli.splitting.choosing import Selection, Split
-from knndiv.cli.steps import errors_in_flag_terms, progress, read_files
+from knndiv.cli.steps import progress, read_files, refusing
 from knndiv.functionals import resolve_all
 
 
@@ -42,12 +44,11 @@ def run_compare(arguments: argparse.Namespace) -> bool:
         require_extra("plot", "--plot")
     if "rows" in paths and arguments.method != "auto":
         raise InputError("--rows needs the log ratios of --method auto. Leave out one of the two.")
-    with progress() as announce:
-        announce("Reading")
+    with progress("Reading") as announce:
         split = load_samples(arguments)
         x0, x1 = split.tables
         announce(f"Comparing {x0.length:,} rows with {x1.length:,}")
-        with errors_in_flag_terms():
+        with refusing():
             comparison = knndiv.compare(
                 x0,
                 x1,
@@ -61,10 +62,9 @@ def run_compare(arguments: argparse.Namespace) -> bool:
         findings = Findings.of(comparison, split.source)
 
     # The result goes out before the files are written, so that a full disk cannot lose it.
-    _print_report(findings, as_json=arguments.json)
+    _print_report(findings, is_json=arguments.json)
     for flag, path in paths.items():
-        with progress() as announce:
-            announce("Writing")
+        with progress("Writing"):
             content, warnings = _render(flag, path, findings, split)
             write_file(flag, path, content)
         for warning in warnings:
@@ -75,32 +75,28 @@ def run_compare(arguments: argparse.Namespace) -> bool:
     return not failures
 
 
-def _print_report(findings: Findings, as_json: bool) -> None:
+def _print_report(findings: Findings, is_json: bool) -> None:
     """The verdict comes as soon as it is known, since the explanation takes longer than the fit."""
-    if as_json:
-        print_result(_explained(format_json, findings))
-        return
-    print_result(_explained(format_headline, findings) + "\n\n", end="")
-    details = _explained(format_details, findings)
-    # A reader such as `head -1` leaves with the verdict. The files and the exit code are still due.
-    with suppress(BrokenPipeError):
-        print_result(details)
-
-
-def _explained(format_part: Callable[[Findings], str], findings: Findings) -> str:
-    with progress() as announce:
-        announce("Explaining")
-        return format_part(findings)
+    document = describe(findings)
+    with progress("Explaining"):
+        start = as_json(comparison_record(findings)) if is_json else as_text(islice(document, 1))
+    print_result(start + ("\n" if is_json else "\n\n"), end="")
+    if not is_json:
+        with progress("Explaining"):
+            details = as_text(document)
+        # A reader such as `head -1` leaves with the verdict. The files and the exit code are due.
+        with suppress(BrokenPipeError):
+            print_result(details)
 
 
 def _render(flag: str, path: str, findings: Findings, split: Split) -> tuple[bytes, list[Remark]]:
     if flag == "html":
-        return format_page(findings).encode(), []
+        return as_html(describe(findings)).encode(), []
     if flag == "rows":
         return format_rows(split, findings.comparison.log_ratios), []
-    from knndiv._report.plot import render_plot
+    from knndiv._report.as_image import as_image
 
-    return render_plot(findings, Path(path).suffix[1:].lower())
+    return as_image(describe(findings), Path(path).suffix[1:].lower())
 
 
 def load_samples(arguments: argparse.Namespace) -> Split:

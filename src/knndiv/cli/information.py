@@ -7,7 +7,10 @@ from typing import Any
 from knndiv._data.paired import Paired, to_paired
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
-from knndiv._report.paired import format_paired, format_paired_json
+from knndiv._report.as_json import as_json
+from knndiv._report.as_text import as_text
+from knndiv._report.paired import describe_paired
+from knndiv._report.records import paired_record
 from knndiv._text import quote
 from knndiv.cli.printing import print_result
 from knndiv.cli.reading.model import File
@@ -19,15 +22,17 @@ from knndiv.information import _estimate
 
 def run_information(arguments: argparse.Namespace) -> None:
     name = "mutual_information" if arguments.command == "information" else "bayes_error"
-    with progress() as announce:
-        announce("Reading")
+    with progress("Reading") as announce:
         remarks = Remarks()
         (file,) = read_files(arguments, remarks)
         paired = load_paired(file, arguments, remarks)
         announce(f"Learning from {len(paired.rows):,} rows")
         estimate = _estimate(name, paired, arguments.seed, arguments.jobs)
-    formatter = format_paired_json if arguments.json else format_paired
-    print_result(formatter(estimate, paired, file.table.row_labels.to_numpy()))
+    rows = file.table.row_labels.to_numpy()
+    if arguments.json:
+        print_result(as_json(paired_record(estimate, paired, rows)))
+    else:
+        print_result(as_text(describe_paired(estimate, paired, len(rows))))
 
 
 def load_paired(file: File, arguments: argparse.Namespace, remarks: Remarks) -> Paired:

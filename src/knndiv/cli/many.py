@@ -8,10 +8,12 @@ from typing import Any
 from knndiv._errors import InputError
 from knndiv._many.api import compare_many
 from knndiv._many.model import Overview, Sentence
-from knndiv._many.report.as_html import format_page
-from knndiv._many.report.as_json import format_json
-from knndiv._many.report.as_text import format_report
+from knndiv._many.report.document import describe_many
+from knndiv._many.report.records import overview_record
 from knndiv._messages import Remarks
+from knndiv._report.as_html import as_html
+from knndiv._report.as_json import as_json
+from knndiv._report.as_text import as_text
 from knndiv._text import quote, tidy
 from knndiv.cli.compare import chosen_functionals
 from knndiv.cli.destination import check_path, write_file
@@ -21,7 +23,7 @@ from knndiv.cli.reading.model import File
 from knndiv.cli.splitting.by_file import choose_among_files
 from knndiv.cli.splitting.choosing import Selection, choose
 from knndiv.cli.splitting.names import find_column
-from knndiv.cli.steps import errors_in_flag_terms, progress, read_files
+from knndiv.cli.steps import progress, read_files, refusing
 
 
 @dataclass(frozen=True)
@@ -37,14 +39,13 @@ def run_many(arguments: argparse.Namespace) -> bool:
     if arguments.html is not None:
         check_path("html", arguments.html, arguments.files)
     remarks = Remarks()
-    with progress() as announce:
-        announce("Reading")
+    with progress("Reading"):
         files = read_files(arguments, remarks)
     if arguments.by is None:
         loaded = _from_files(files, arguments, remarks)
     else:
         loaded = _from_column(files[0], arguments)
-    with errors_in_flag_terms():
+    with refusing():
         result = compare_many(
             functional=functionals[0],
             functionals=functionals,
@@ -60,12 +61,10 @@ def run_many(arguments: argparse.Namespace) -> bool:
     overview = _with_reading(result._overview, loaded, remarks)
 
     # The result goes out before the page is written, so that a full disk cannot lose it.
-    print_result(
-        format_json(overview) if arguments.json else format_report(overview, for_command=True)
-    )
+    document = list(describe_many(overview, result._work, for_command=True))
+    print_result(as_json(overview_record(overview)) if arguments.json else as_text(document))
     if arguments.html is not None:
-        page = format_page(overview, result._work, for_command=True)
-        write_file("html", arguments.html, page.encode())
+        write_file("html", arguments.html, as_html(document).encode())
     failures = gates.judge_many(overview)
     for failure in failures:
         print_message(f"knndiv: {failure}")

@@ -15,7 +15,6 @@ from rich.console import Console
 
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
-from knndiv._report.findings import in_flag_terms
 from knndiv.cli.arguments import READING_FLAGS
 from knndiv.cli.reading.decoding import WORD, Decoder
 from knndiv.cli.reading.files import open_file
@@ -89,23 +88,20 @@ def _sampling_plan(arguments: argparse.Namespace) -> Plan | None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
+def progress(step: str) -> Iterator[Callable[[str], None]]:
     if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda step: None
+        yield lambda next_step: None
         return
-    with Console(stderr=True).status("", spinner="line") as status:
+    with Console(stderr=True).status(step, spinner="line") as status:
         yield status.update
 
 
 @contextmanager
-def errors_in_flag_terms() -> Iterator[None]:
-    """An estimator's own refusal names arguments, and the command has flags."""
+def refusing() -> Iterator[None]:
+    """The paper's estimators refuse samples with a plain ValueError, which is no fault of ours."""
     try:
         yield
-    except InputError as error:
-        if type(error.__cause__) is not ValueError:
-            raise
-        quoted = str(error.__cause__)
-        raise InputError(error.for_command().replace(quoted, in_flag_terms(quoted))) from error
+    except InputError:
+        raise
     except ValueError as error:
-        raise InputError(in_flag_terms(str(error))) from error
+        raise InputError(str(error)) from error

@@ -33,8 +33,8 @@ def regular_axes(x: Points) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     if len(variances) == 0 or variances.min() < SINGULAR * max(1, variances.max()):
         raise ValueError(
             "A sample's covariance is singular, so no Gaussian fits it: it has too few rows for "
-            "its columns, or is (almost) constant in some direction. Drop columns, or use "
-            "method='auto'."
+            "its columns, or is (almost) constant in some direction. Drop columns, or use the "
+            "default method."
         )
     return variances, axes
 

@@ -47,7 +47,7 @@ def test_a_difference_in_it_stands_beside_the_verdict(draw, beside, rng):
         comparison = Comparison({}, p_value, found.dataset.warnings)
         comparison._keep(found.dataset, pool_rows(found.dataset), None, seed=0)
         findings = Findings.of(comparison)
-        assert (len(findings.doubts), len(findings.other_warnings)) == (doubts, 1 - doubts)
+        assert (len(findings.doubts), len(findings.cautions)) == (doubts, 1 - doubts)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,10 @@ from typing import Any
 
 from knndiv.experiments.runs import Entry
 
-POPULATIONS = ("linear", "nonlinear", "heteroscedastic", "mixed", "many", "diamonds", "flights")
+POPULATIONS = (
+    *("linear", "nonlinear", "heteroscedastic", "mixed", "many"),
+    *("stores", "calendar", "diamonds", "flights"),
+)
 # How the noise of one response changes, in its standard deviations, by the name of its group.
 CHANGES: dict[str, dict[str, float]] = {
     "none": {},

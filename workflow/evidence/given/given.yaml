@@ -7,15 +7,10 @@ given:
     trials: 2
     batch_size: 2
   level:
-    problems: [linear_none, nonlinear_none, heteroscedastic_none]
+    groups: [none]
     contenders: [conditional_test]
     trials: 200
     batch_size: 50
-  level_of_large_tables:
-    problems: [mixed_none, many_none, diamonds_none, flights_none]
-    contenders: [conditional_test]
-    trials: 20
-    batch_size: 10
   power:
     groups: [faint]
     contenders: [conditional_test]
@@ -31,6 +26,5 @@ smoke:
   given:
     estimates: { problems: [linear_shift], sample_sizes: [600], trials: 1 }
     level: { problems: [linear_none], sample_sizes: [400], trials: 2 }
-    level_of_large_tables: null
     power: null
     breaking: null

@@ -103,6 +103,33 @@ def many(columns: int = 40) -> Population:
     return Population(z, list(z), z.to_numpy() @ of_shift, respond)
 
 
+def stores(count: int = 80) -> Population:
+    """One given category of many levels, with a dozen rows of each in a sample."""
+    rng = np.random.default_rng(0)
+    store, (effects, noise_of_mix) = rng.integers(count, size=ROWS), rng.normal(size=(2, count))
+    by_name = {f"store {j}": effect for j, effect in enumerate(effects)}
+
+    def respond(z: pd.DataFrame, noise: np.ndarray, rng: Rng) -> dict[str, Any]:
+        return {"x": 2 * z.store.map(by_name) + noise}
+
+    z = pd.DataFrame({"store": np.array(list(by_name))[store]})
+    return Population(z, list(z), (effects + noise_of_mix)[store], respond)
+
+
+def calendar() -> Population:
+    """A given time over two years, whose weekday and hour set the shift and the response."""
+    hours = np.random.default_rng(0).integers(2 * 365 * 24, size=ROWS)
+    z = pd.DataFrame({"time": pd.Timestamp("2022-01-01") + pd.to_timedelta(hours, "h")})
+
+    def pattern(z: pd.DataFrame) -> pd.Series:
+        return 1.5 * (z.time.dt.dayofweek >= 5) + np.cos(2 * np.pi * z.time.dt.hour / 24)
+
+    def respond(z: pd.DataFrame, noise: np.ndarray, rng: Rng) -> dict[str, Any]:
+        return {"x": 2 * pattern(z) + noise}
+
+    return Population(z, list(z), pattern(z), respond)
+
+
 def checkerboard(frequency: float) -> Population:
     """The shift and the response share a pattern. If both fits miss it, the test fails."""
 

@@ -6,21 +6,22 @@ from knndiv._data.dataset import Column
 from knndiv._messages import Remarks
 from knndiv._text import listing
 
+_FILLED = 5  # rows; another sample may well have none of fewer, by chance
 _FIRST_ROWS = 16  # nearly always enough to show an overlap
 
 
 def warn_of_empty_columns(
     columns: list[Column], parts: list[slice], is_named: bool, remarks: Remarks
 ) -> None:
-    """Name the columns that are empty in one sample and not in all. `parts` are the samples."""
+    """Name the columns that are empty in one sample and not in another. `parts` are the samples."""
     # A record is empty only if all of its fields are.
-    is_empty: dict[str, np.ndarray] = {}
+    filled: dict[str, np.ndarray] = {}
     for column in columns:
-        own = np.array([_is_empty(column.values[part]) for part in parts])
+        own = np.array([np.count_nonzero(~np.isnan(column.values[part])) for part in parts])
         title = column.title(is_named)
-        is_empty[title] = own & is_empty.get(title, True)
+        filled[title] = np.maximum(own, filled.get(title, 0))
     for side in range(len(parts)):
-        if titles := [title for title, own in is_empty.items() if own[side] and not own.all()]:
+        if titles := [t for t, own in filled.items() if not own[side] and own.max() >= _FILLED]:
             remarks.warn("empty_column", columns=listing(titles), side=side)
 
 

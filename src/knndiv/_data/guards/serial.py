@@ -46,7 +46,11 @@ def serial_correlation(dataset: Dataset, places: np.ndarray) -> Remark | None:
     if not found:
         return None
     correlation, name = max(found)
-    return Remark("serial_correlation", correlation=correlation, column=repr(name))
+    return Remark(
+        "serial_correlation",
+        correlation=correlation,
+        column=whole[name].title(not name.isdecimal()),
+    )
 
 
 def z_score(terms: np.ndarray) -> float:

@@ -17,7 +17,7 @@ from knndiv._data.tables.levels import GAP, Key, find_levels, word_key, word_key
 from knndiv._data.tables.spelling import TRUE_AND_FALSE, TRUTH, is_placeholder, read_number, unquote
 from knndiv._errors import OptionError
 from knndiv._messages import Remarks
-from knndiv._text import count, listing, quote
+from knndiv._text import FEWEST_TO_NAME, count, listing, quote
 
 _LONGEST_CASED_CODE = 2  # AA, Aa and aa are three genotypes
 
@@ -103,12 +103,12 @@ def learn_categories(raw: RawColumn, remarks: Remarks) -> CategoryReader:
     is_truth = _match_truth(raw, keys)
     levels = find_levels(*raw.sides, keys=keys)
     names = levels.names
-    if merged := levels.describe_merged():
+    if merged := levels.describe_merged(least_rows=FEWEST_TO_NAME):
         remarks.note("merged_levels", column=raw.title, spellings=merged)
     if is_truth:
         names = [_truth_name(words) for words in levels.spellings]
     elif not raw.is_category and raw.tally and any(side.is_number.any() for side in raw.sides):
-        remarks.note("numbers_and_words", column=raw.title, levels=listing(map(quote, names), 14))
+        remarks.note("numbers_and_words", column=raw.title)
     named = dict(zip(levels.keys, names, strict=True))
     return replace(reader, levels=named, word_keys=keys, is_truth=is_truth)
 

@@ -98,7 +98,7 @@ class NumberReader:
         by_word = {word: places[bound] for word, bound in bounds.items()}
         placed = raw.by_word(lambda word: by_word.get(word, np.nan), np.nan)
         np.copyto(values, placed, where=~np.isnan(placed))
-        remarks.note("censored", column=raw.title, cells=listing(map(quote, bounds), 4))
+        remarks.note("censored", column=raw.title)
         return {value: word for word, value in by_word.items()}
 
 
@@ -192,10 +192,10 @@ def _check_strays(raw: RawColumn, values: np.ndarray) -> None:
     amounts = [word for word in words if re.search(r"\d", word)]
     if len(amounts) > 2 or differ([Column("", "category", codes * 1.0)], raw.labels[is_stray]):
         raise OptionError(
-            "{column} holds numbers, but also cells such as {cells}, which cannot be taken for "
+            "{column} holds numbers, but also cells such as {cell}, which cannot be taken for "
             "gaps. Write them as numbers, or name the column in `categories`.",
             column=raw.title,
-            cells=listing(map(quote, amounts or words), 3),
+            cell=listing(map(quote, amounts or words), 3),
         )
 
 

@@ -26,9 +26,15 @@ class Levels:
     spellings: list[list[str]]
     keys: list[Key]
 
-    def describe_merged(self) -> str:
-        merged = [" = ".join(map(_shown, words)) for words in self.spellings if len(words) > 1]
-        return listing(merged, most=3)
+    def describe_merged(self, least_rows: int = 0) -> str:
+        """The spellings that were read as one. Those of a level with fewer rows are not quoted."""
+        counts = np.bincount(self.codes[self.codes != GAP], minlength=len(self.names))
+        merged = [
+            " = ".join(map(_shown, words)) if count >= least_rows else "those of a rare value"
+            for words, count in zip(self.spellings, counts, strict=False)
+            if len(words) > 1
+        ]
+        return listing(dict.fromkeys(merged), most=3)
 
 
 def word_key(word: str) -> str:

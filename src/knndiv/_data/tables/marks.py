@@ -4,7 +4,7 @@ import numpy as np
 
 from knndiv._data.tables.cells import Cells
 from knndiv._data.tables.containers import Table
-from knndiv._errors import InputError
+from knndiv._errors import InputError, OptionError
 from knndiv._text import quote
 
 # The two readings are a thousand times apart. Another sample settles the mark if its numbers are
@@ -50,7 +50,12 @@ def unknown_mark(cells: Cells, table: Table, column: str) -> InputError:
     rows = np.flatnonzero(cells.is_number & (cells.numbers != cells.by_comma))
     place = "".join(f" in row {row}" for row in table.row_names(rows[:1]))
     cure = "Add --decimal point or --decimal comma." if table.file else "Convert it to numbers."
-    return InputError(
-        f"{table.file or table.name}: a cell such as {quote(cells.doubtful)}{place} of {column} "
-        f"depends on the decimal mark, which nothing shows. {cure}"
+    return OptionError(
+        "{table}: a cell such as {cell}{place} of {column} depends on the decimal mark, which "
+        "nothing shows. {cure}",
+        table=table.file or table.name,
+        cell=quote(cells.doubtful),
+        place=place,
+        column=column,
+        cure=cure,
     )

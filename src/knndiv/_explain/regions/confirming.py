@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
 
+from knndiv._data.dataset import Column
 from knndiv._data.dependence import count_units
 from knndiv._explain.regions.boxes import contains, find_boxes
+from knndiv._explain.regions.derived import broken_orders, gap_counts
 from knndiv._explain.regions.rules import write_rule
 from knndiv._explain.regions.screening import screen
 from knndiv._explain.rows import Rows
-from knndiv._explain.slots import Slots
+from knndiv._explain.slots import to_slots
 
 MOST_REGIONS = 4
 BOX_TRIES = 3
@@ -33,13 +35,16 @@ class Region:
     rule: str
     shares: tuple[Share, Share]
     columns: frozenset[str]  # the input columns that the rule names
+    compares_columns: bool
 
 
-def find_regions(table: list[Slots], rows: Rows, is_expected: bool) -> list[Region]:
+def find_regions(columns: list[Column], rows: Rows, is_expected: bool) -> list[Region]:
     """Those that the counting half confirms, with Bonferroni's correction."""
     train, test = rows.halves()
     if not len(train) or len(np.unique(rows.labels[test])) < 2:
         return []
+    table = [to_slots(column, rows) for column in columns]
+    table += broken_orders(columns, rows, train) + gap_counts(columns, rows)
     boxes = find_boxes(table, rows, train, screen(table, rows, train), BOX_TRIES)[:MOST_REGIONS]
     labels, weights = rows.labels[test], rows.weights[test]
     units = count_units(rows.pool.units[test], labels, weights)
@@ -54,8 +59,10 @@ def find_regions(table: list[Slots], rows: Rows, is_expected: bool) -> list[Regi
         tail = (TAIL if is_expected else UNEXPECTED_TAIL) / len(boxes)
         if excess > error * stdtrit(max(units.sum() - 2, 1), 1 - tail):
             first, second = (_share(inside, rows, test, y, sizes[y], units[y]) for y in (0, 1))
-            columns = frozenset(table[j].column.input_name for j in box)
-            regions.append(Region(write_rule(box, table, rows), (first, second), columns))
+            named = [c.input_name for j in box for c in table[j].compared or [table[j].column]]
+            compares = any(table[j].compared for j in box)
+            rule = write_rule(box, table, rows)
+            regions.append(Region(rule, (first, second), frozenset(named), compares))
     return regions
 
 

@@ -6,7 +6,7 @@ from knndiv._data.dataset import Column
 from knndiv._explain.regions.boxes import MOST_LEVELS, Box
 from knndiv._explain.rows import Rows
 from knndiv._explain.slots import Slots
-from knndiv._text import tidy
+from knndiv._text import FEWEST_TO_NAME, tidy
 
 
 def write_value(column: Column, value: float, digits: int = 15) -> str:
@@ -32,9 +32,15 @@ def write_rule(box: Box, table: list[Slots], rows: Rows) -> str:
     return " and ".join(_condition(table[j], box[j], rows) for j in sorted(box))
 
 
+def _name(column: Column) -> str:
+    return f"column {column.name}" if column.name.isdecimal() else tidy(column.name)
+
+
 def _condition(slots: Slots, inside: np.ndarray, rows: Rows) -> str:
-    column, name = slots.column, tidy(slots.column.name)
-    name = f"column {name}" if name.isdecimal() else name
+    column, name = slots.column, _name(slots.column)
+    if slots.compared:
+        order = " > ".join(map(_name, slots.compared))
+        return order if inside[1] else f"not ({order})"
     if slots.is_category:
         levels = [*(write_value(column, level) for level in slots.edges), "", "missing"]
         held, others = (
@@ -50,7 +56,7 @@ def _condition(slots: Slots, inside: np.ndarray, rows: Rows) -> str:
     if inside[-1] or inside[:-1].all():
         return f"{name} is {'missing' if inside[-1] else 'not missing'}"
     values = column.values[rows.source[inside[slots.codes]]]
-    if values.min() == values.max():
+    if values.min() == values.max() and len(values) >= FEWEST_TO_NAME:
         sign = "is" if values[0] in column.censored else "="
         return f"{name} {sign} {write_value(column, values[0])}"
     first, last = np.flatnonzero(inside)[[0, -1]]

@@ -1,1 +1,1 @@
-"""The table of comparisons in the terminal, as JSON, and as a page."""
+"""The table of comparisons as a document, and as plain records."""

@@ -6,6 +6,9 @@ from typing import Any
 
 from knndiv._many.difference import Standing
 from knndiv._many.model import Overview, Row
+from knndiv._many.patterns import find_change, find_likeness, ordinary_variation
+from knndiv._many.report.sentences import Words
+from knndiv._report.records import estimate_record
 
 RANKING_FIELDS = (
     *("sample", "rank", "best_rank", "worst_rank"),
@@ -25,6 +28,28 @@ def ranking_records(overview: Overview, standings: Sequence[Standing]) -> list[d
         fields = _row_record(overview, standing.row, for_command=False) | ranks
         records.append({name: fields[name] for name in RANKING_FIELDS})
     return records
+
+
+def overview_record(overview: Overview) -> dict[str, Any]:
+    """All that the command's JSON has."""
+    table, change = row_records(overview, for_command=True), find_change(overview)
+    for record, row in zip(table, overview.rows, strict=True):
+        estimates = row.outcome.estimates if row.outcome else {}
+        record["estimates"] = {name: estimate_record(each) for name, each in estimates.items()}
+    return {
+        "functional": overview.functional,
+        "p_value": overview.p_value,
+        "reference": overview.reference,
+        "table": table,
+        "change_began": change.first.sample if change else None,
+        "ordinary_variation": ordinary_variation(overview.rows),
+        "ranking": ranking_records(overview, Words(overview).standings),
+        "alike": None if overview.reference else find_likeness(overview).groups,
+        "given": overview.given,
+        "columns_left_out": overview.columns_left_out,
+        "warnings": [each.for_command for each in overview.warnings],
+        "notes": [each.for_command for each in overview.notes],
+    }
 
 
 def _row_record(overview: Overview, row: Row, for_command: bool) -> dict[str, Any]:

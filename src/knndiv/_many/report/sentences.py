@@ -6,18 +6,25 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from knndiv._many.difference import Standing, rank
-from knndiv._many.model import LEVEL, Overview, Row, Sentence, Status
+from knndiv._many.model import LEVEL, Overview, Row, Status
 from knndiv._many.patterns import find_change, find_likeness, ordinary_variation
 from knndiv._report import wording
-from knndiv._text import count, join_and, listing, sample_label, shorten, tidy
+from knndiv._report.findings import MEASURE_WARNINGS
+from knndiv._text import count, join_and, listing, sample_label
 
 _NAMED = 5  # samples in one sentence
 _LEADING_COLUMNS = 3
+_WORDINGS_TOLD = 3  # of one kind of warning, whose figures differ between comparisons
 
 
 def label_text(label: Hashable) -> str:
     """A sample's name for a table or an axis."""
     return sample_label(str(label))
+
+
+def leading_columns(row: Row) -> tuple[str, ...]:
+    """Those that the sentences, the table and the chart all go by."""
+    return row.outcome.columns[:_LEADING_COLUMNS] if row.outcome else ()
 
 
 def _titles(labels: Iterable[Hashable]) -> str:
@@ -35,7 +42,7 @@ class Words:
         is_ranked = self.overview.reference and not self.overview.are_periods
         return rank(self.overview) if is_ranked else []
 
-    @property
+    @cached_property
     def alarms(self) -> list[Row]:
         """The comparisons that differ, the largest difference first."""
         rows = [row for row in self.overview.rows if row.status is Status.DIFFERS]
@@ -56,12 +63,6 @@ class Words:
         return f"the reference ({_titles(members)})"
 
     @property
-    def title(self) -> str:
-        if not self.overview.reference:
-            return f"{count(len(self.overview.labels), 'sample')} against each other"
-        return f"{count(len(self.overview.contenders), self._noun)} against {self.reference}"
-
-    @property
     def headline(self) -> str:
         alarms, total = len(self.alarms), len(self.overview.contenders)
         against = f" from {self.reference}" if self.overview.reference else ""
@@ -69,18 +70,19 @@ class Words:
             sentence = f"Only the parts of {self.reference} were compared, each with the rest"
         elif alarms:
             verb = "differs" if alarms == 1 else "differ"
-            sentence = f"{alarms} of {count(total, self._noun)} {verb}{against}"
+            sentence = f"{alarms} of {count(total, self.noun)} {verb}{against}"
+        elif min(self._upper_ends) > wording.SIZE_EDGES[-1]:
+            sentence = f"The data cannot tell whether any of {count(total, self.noun)} differs"
+            sentence += against
         else:
-            sentence = f"None of {count(total, self._noun)} clearly differs{against}"
+            sentence = f"None of {count(total, self.noun)} clearly differs{against}"
         if total and ordinary_variation(self.overview.rows):
             sentence += " by more than is ordinary"
-        if self.overview.given:
-            given = join_and([wording.column_title(name) for name in self.overview.given])
-            sentence = f"Allowing for {given}, {sentence[0].lower()}{sentence[1:]}"
-        return sentence + (", but read this first:" if self.doubts else ".")
+        sentence += ", but see the warning." if self.warnings(are_doubts=True) else "."
+        return wording.allowing_for(self.overview.given, sentence)
 
     @property
-    def answers(self) -> dict[str, list[str]]:
+    def answers(self) -> list[tuple[str, list[str]]]:
         """The sentences that follow the headline, under the questions that they answer."""
         found = {
             "How much": self._how_much(),
@@ -90,35 +92,7 @@ class Words:
             "Alike": self._alike(),
             "How sure": [self._how_sure()],
         }
-        return {question: sentences for question, sentences in found.items() if sentences}
-
-    @property
-    def doubts(self) -> list[str]:
-        """The warnings that put a verdict in doubt."""
-        return self._warnings(are_doubts=True)
-
-    @property
-    def cautions(self) -> list[str]:
-        return self._warnings(are_doubts=False)
-
-    @property
-    def inventory(self) -> list[list[str]]:
-        """What was compared and what was not, each entry with its heading."""
-        overview, by_reason = self.overview, defaultdict(list)
-        for name, reason in overview.columns_left_out.items():
-            by_reason[reason].append(shorten(tidy(name), 60))
-        used = [shorten(tidy(name), 60) for name in overview.columns]
-        entries = [["Used", f"{count(len(used), 'column')}: {listing(used, 40)}"]]
-        entries += [
-            ["Left out", f"{listing(names, 40)}: {why}"] for why, names in by_reason.items()
-        ]
-        return entries + [["Note", note.worded(self.for_command)] for note in overview.notes]
-
-    @property
-    def next_step(self) -> str:
-        if self.for_command:
-            return "For any two samples in full, run knndiv compare on just those."
-        return "For any of them in full, call the result's comparison(name)."
+        return [(question, sentences) for question, sentences in found.items() if sentences]
 
     def name(self, row: Row) -> str:
         """Of a comparison, in a sentence."""
@@ -127,26 +101,36 @@ class Words:
         return f"{_titles([row.other])} against {_titles([row.sample])}"
 
     @property
-    def _noun(self) -> str:
+    def noun(self) -> str:
         if not self.overview.reference:
             return "pair"
         return "period" if self.overview.are_periods else "sample"
+
+    @property
+    def _upper_ends(self) -> list[float]:
+        return [row.hellinger2.confidence_interval()[1] for row in self.overview.contenders]
 
     def _how_much(self) -> list[str]:
         sentences, contenders = [], self.overview.contenders
         if self.alarms:
             score = self.alarms[0].hellinger2
             sentences.append(
-                f"The largest difference is that of {self.name(self.alarms[0])}. Its score is "
-                f"{wording.format_estimate(score)} (95% range {wording.format_interval(score)}), "
-                f"{wording.SCALE}, which is {wording.size_word(score.value)}."
+                f"The largest clear difference is that of {self.name(self.alarms[0])}. Its score "
+                f"is {wording.describe_score(score)}, {wording.SCALE}, which is "
+                f"{wording.size_word(score.value)}."
             )
+            if (
+                top := max(contenders, key=lambda row: row.hellinger2.value)
+            ).hellinger2.value > score.value:
+                sentences.append(
+                    f"{self.name(top)} scores {wording.format_estimate(top.hellinger2)}, but that "
+                    "could be chance."
+                )
         elif contenders:
-            high = max(row.hellinger2.confidence_interval()[1] for row in contenders)
+            high = max(self._upper_ends)
             sentences.append(
-                f"No 95% range of a difference score reaches above {wording.format_number(high)}, "
-                f"{wording.SCALE}. So a {wording.size_word(high)} difference could have gone "
-                "unseen."
+                f"The 95% ranges of the difference scores reach up to {wording.format_number(high)}"
+                f", {wording.SCALE}. {wording.what_may_be_unseen(high)}"
             )
         if ordinary := ordinary_variation(self.overview.rows):
             sentences.append(
@@ -161,24 +145,34 @@ class Words:
         first, last = self.name(change.first), self.name(change.last)
         rows = self.overview.contenders
         stretch = rows[rows.index(change.first) : rows.index(change.last) + 1]
-        if any(row.status is not Status.DIFFERS for row in stretch):
-            return [f"The main change began in {first}. Not every later period shows it."]
-        if change.last is rows[-1]:
-            return [f"The main change began in {first}, and has not ended."]
         if change.first is change.last:
-            return [f"The main change was in {first} alone."]
-        return [f"The main change began in {first}, and lasted through {last}."]
+            sentence = f"The main change was in {first} alone."
+            if change.last is rows[-1]:
+                sentence = f"The main change began in {first}, the last period."
+        elif change.last is rows[-1]:
+            sentence = f"The main change began in {first}, and has not ended."
+        else:
+            sentence = f"The main change began in {first}, and lasted through {last}."
+        if unclear := [row.sample for row in stretch if row.status is not Status.DIFFERS]:
+            sentence += f" It is not clear in {_titles(unclear)}."
+        if others := [r.sample for r in rows if r.status is Status.DIFFERS and r not in stretch]:
+            sentence += f" There is also a difference in {_titles(others)}."
+        return [sentence]
 
     def _in_what(self) -> list[str]:
-        leading = [row.outcome.columns[:_LEADING_COLUMNS] for row in self.alarms if row.outcome]
+        leading = [leading_columns(row) for row in self.alarms]
         common = Counter(name for names in leading for name in names).most_common(_LEADING_COLUMNS)
         if not common:
             return []
-        if len(leading) == 1:
-            names = join_and([wording.column_title(name) for name, _ in common])
-            return [f"The difference shows most in {names}."]
         names = join_and([f"{wording.column_title(name)} (in {times})" for name, times in common])
-        return [f"In the {len(leading)} that differ, the leading columns are most often {names}."]
+        sentence = f"In the {len(leading)} that differ, the leading columns are most often {names}."
+        if len(leading) == 1:
+            sentence = f"The difference shows most in {wording.column_titles(leading[0])}."
+        # Which way it went: where the main change began, and where it is largest.
+        change = find_change(self.overview)
+        told = [change.first, self.alarms[0]] if change else self.alarms[:1]
+        ways = [wording.capitalised(row.outcome.change) for row in told if row.outcome]
+        return [sentence, *filter(None, dict.fromkeys(ways))]
 
     def _closest(self) -> list[str]:
         ranked = [each for each in self.standings if each.rank]
@@ -186,14 +180,15 @@ class Words:
             return []
         rivals = [each.row.sample for each in ranked[1:] if each.best == 1]
         closest = self.name(ranked[0].row)
+        start = "Of those that have a rank, " * (len(ranked) < len(self.standings)) + closest
         if rivals:
             return [
-                f"{closest} has the closest value, but the order is not settled: "
+                f"{start} has the closest value, but the order is not settled: "
                 f"{_titles(rivals)} could be as close."
             ]
         if all(each.best == each.worst for each in ranked):
-            return [f"{closest} is the closest to the reference, and the whole order is settled."]
-        return [f"{closest} is the closest to the reference. The rest of the order is not settled."]
+            return [f"{start} is the closest to the reference, and their order is settled."]
+        return [f"{start} is the closest to the reference. The rest of the order is not settled."]
 
     def _alike(self) -> list[str]:
         if self.overview.reference or not self.alarms:
@@ -201,7 +196,9 @@ class Words:
         groups = find_likeness(self.overview).groups
         together = [_titles(group) for group in groups if len(group) > 1]
         if not together:
-            return ["Every sample differs from every other."]
+            return ["Every pair that was compared differs."] * (
+                len(self.alarms) == len(self.overview.compared)
+            )
         return [f"No clear difference was found among {names}." for names in together]
 
     def _how_sure(self) -> str:
@@ -217,17 +214,28 @@ class Words:
             return f"{sentence} What it finds lies within the reference, or is no more than that."
         return sentence
 
-    def _warnings(self, are_doubts: bool) -> list[str]:
-        """Those of the reading, and then each kind that some comparisons have, once."""
-        told = [each for each in self.overview.warnings if each.is_doubt == are_doubts]
-        by_kind: dict[str, list[tuple[Row, Sentence]]] = defaultdict(list)
-        for row in self.overview.rows:
+    def warnings(self, are_doubts: bool) -> list[str]:
+        """Those that put a verdict in doubt, or else the others."""
+        overview = self.overview
+        by_kind: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for row in overview.rows:
             for each in row.warnings:
-                if each.is_doubt == are_doubts:
-                    by_kind[each.code or each.text].append((row, each))
-        sentences = [each.worded(self.for_command) for each in told]
-        for (row, first), *others in by_kind.values():
-            alike = listing(dict.fromkeys(self.name(other) for other, _ in others), _NAMED)
-            also = f" Likewise {alike}." if others else ""
-            sentences.append(f"{self.name(row)}: {first.worded(self.for_command)}{also}")
+                is_idle = each.code in MEASURE_WARNINGS and overview.functional == "hellinger2"
+                if each.is_doubt == are_doubts and not is_idle:
+                    by_kind[each.code or each.text][each.worded(self.for_command)].append(
+                        self.name(row)
+                    )
+        sentences = [
+            each.worded(self.for_command)
+            for each in overview.warnings
+            if each.is_doubt == are_doubts
+        ]
+        for wordings in by_kind.values():
+            told = [f"{listing(names, _NAMED)}: {text}" for text, names in wordings.items()]
+            if len(told) > _WORDINGS_TOLD:
+                others = [name for names in [*wordings.values()][1:] for name in names]
+                told = [
+                    f"{told[0]} The same holds, with other figures, for {listing(others, _NAMED)}."
+                ]
+            sentences += told
         return sentences

@@ -9,7 +9,7 @@ from knndiv._explain.relations import Change, Relation
 from knndiv._explain.slots import round_cuts
 from knndiv._report.findings import Findings
 from knndiv._report.summaries import Summary
-from knndiv._report.wording import column_title
+from knndiv._report.wording import column_title, column_titles
 from knndiv._text import join_and, percent, shorten
 
 # Medians are the easiest to read, so they are given if the cut between them shows this share of
@@ -32,7 +32,7 @@ def describe_change(summary: Summary, findings: Findings) -> str:
 
     statement, is_met = max(_statements(summary), key=lambda each: shown_by(each[1]))
     sides = [side.finite for side in summary.sides]
-    if not summary.is_summed_up_by_share and all(len(side.values) for side in sides):
+    if not summary.is_summed_up_by_share and all(side.has_quartiles for side in sides):
         medians = np.concatenate([side.quantiles(0.5) for side in sides])
         is_above = summary.distinct > medians.min() / 2 + medians.max() / 2
         is_known = np.isfinite(summary.distinct)
@@ -42,7 +42,7 @@ def describe_change(summary: Summary, findings: Findings) -> str:
             before, after = summary.format_apart(medians)
             way = _way(summary.column.kind, is_greater=medians[1] > medians[0])
             return f"{name} is {way} in {second}: typically {after}, against {before} in {first}."
-    before, after = (percent(round(share, 9)) for share in summary.shares @ is_met)
+    before, after = (percent(share) for share in summary.shares @ is_met)
     return f"{name} {statement} in {after} of the rows of {second}, against {before} in {first}."
 
 
@@ -50,12 +50,15 @@ def _statements(summary: Summary) -> Iterator[tuple[str, np.ndarray]]:
     """Things to say of a row's value, each with the distinct values of which it is true."""
     column, distinct = summary.column, summary.distinct
     pooled, places = summary.shares.mean(axis=0), np.arange(len(distinct))
-    is_named = (pooled > 0.05) | ~np.isfinite(distinct) | summary.is_summed_up_by_share
+    is_named = summary.is_named & (
+        (pooled > 0.05) | ~np.isfinite(distinct) | summary.is_summed_up_by_share
+    )
+    yield "has a rare value", ~summary.is_named & (column.kind == "category")
     for place in np.argsort(-np.where(is_named, summary.contributions, -1), kind="stable")[:5]:
         if is_named[place]:
             yield f"is {summary.format(distinct[place])}", places == place
     if column.kind == "category":
-        leaning = np.sign(summary.shares[1] - summary.shares[0])
+        leaning = np.sign(summary.shares[1] - summary.shares[0]) * is_named
         ranked = np.argsort(-summary.contributions, kind="stable")
         for sign in 1, -1:
             if len(few := ranked[leaning[ranked] == sign][:3]) == 3 < len(distinct) / 2:
@@ -65,7 +68,8 @@ def _statements(summary: Summary) -> Iterator[tuple[str, np.ndarray]]:
     if summary.is_summed_up_by_share:
         return
     is_date = column.kind == "date"
-    cuts = [cut for cut in round_cuts(distinct, pooled, is_date).tolist() if np.isfinite(cut)]
+    cuts = round_cuts(distinct, pooled, summary.counts, is_date).tolist()
+    cuts = [cut for cut in cuts if np.isfinite(cut)]
     for cut in cuts:
         if pooled @ (distinct > cut) < 0.5:
             way = "after" if is_date else "above"
@@ -76,7 +80,7 @@ def _statements(summary: Summary) -> Iterator[tuple[str, np.ndarray]]:
     for low, high in zip(cuts[: len(cuts) // 2], cuts[::-1], strict=False):
         ends = f"{write_value(column, low)} to {write_value(column, high)}"
         yield f"lies outside the range {ends}", (distinct < low) | (distinct > high)
-    is_common = np.isfinite(distinct) & (pooled > max(_COMMON_SHARE, 5 / len(column.values)))
+    is_common = np.isfinite(distinct) & (pooled > _COMMON_SHARE) & (summary.counts > 5)
     if 1 < is_common.sum() < len(distinct) / 2:
         example = summary.format(distinct[np.argmax(pooled * is_common)])
         yield f"has one of its {is_common.sum()} commonest values, such as {example},", is_common
@@ -96,7 +100,7 @@ def describe_relation(relation: Relation, findings: Findings) -> str:
 
     main, *opposites = relation.changes
     outcome = column_title(relation.outcome.name)
-    alike = join_and([column_title(each.name) for each in relation.partners])
+    alike = _partners(relation)
     start = f"For the same {alike}" if main.strata is None else f"Where {_where(relation, main)}"
     sentence = (
         f"{start}, {outcome} {_change(relation, main, findings)} in {second} than in {first}"
@@ -111,16 +115,20 @@ def describe_relation(relation: Relation, findings: Findings) -> str:
 
 
 def predictor_title(relation: Relation) -> str:
-    names = join_and([column_title(each.name) for each in relation.partners])
+    names = _partners(relation)
     return names if len(relation.partners) == 1 else f"the value expected from {names}"
 
 
 def residual_title(relation: Relation) -> str:
     """What the histogram of a relation's residuals shows."""
-    alike = join_and([column_title(each.name) for each in relation.partners])
+    alike = _partners(relation)
     unit = ", in days," if relation.outcome.kind == "date" else ""
     outcome = column_title(relation.outcome.name)
     return f"How far {outcome} is{unit} from what is usual for the same {alike}"
+
+
+def _partners(relation: Relation) -> str:
+    return column_titles(each.name for each in relation.partners)
 
 
 def _together(correlation: float) -> str:

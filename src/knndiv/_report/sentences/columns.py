@@ -1,11 +1,12 @@
 """Which columns carry the difference, and what their two numbers mean."""
 
 from knndiv._explain.account import LEADING, Role
+from knndiv._explain.regions.confirming import Region
 from knndiv._report import wording
 from knndiv._report.findings import Findings
 from knndiv._report.sentences.changes import describe_change, describe_relation
 from knndiv._report.summaries import Summary
-from knndiv._text import join_and, quote
+from knndiv._text import join_and, percent, quote
 
 ALONE, LOSS = "On its own", "Lost without it"
 KEY = (
@@ -20,16 +21,17 @@ MAIN_SHARE = 1 / 3  # of the whole for the first column, and of the first for an
 
 def where_they_differ(findings: Findings) -> list[str]:
     """Name the leading columns, and say which way each has changed."""
-    leading = findings.leading_roles[:LEADING]
+    leading, regions = findings.leading_roles[:LEADING], findings.account.regions
+    # A rule that compares columns says what to fix, and no one column can show it.
+    told_regions = [each for each in regions if each.compares_columns or not leading][:1]
+    of_regions = [_describe_region(region, findings) for region in told_regions]
     if not leading:
-        if findings.account.regions:
-            return ["No single column stands out, but the kinds of row that are listed below do."]
-        if findings.differs:
-            return ["No single column stands out: the difference is faint, or several carry it."]
-        return []
+        if findings.differs and not regions:
+            return ["The difference is too faint, or too widely spread, to be traced to a column."]
+        return of_regions
     main = [role for role in leading if _weight(role) >= MAIN_SHARE * _weight(leading[0])]
     sentences = _name_columns(main, findings) if len(findings.account.roles) > 1 else []
-    relations = findings.account.relations if findings.differs else []
+    relations = findings.relations
     sentences += [describe_relation(relation, findings) for relation in relations]
     related = {each.input_name for r in relations for each in (r.outcome, *r.partners)}
     # "For the same x, y is higher" has said already which way y differs.
@@ -38,42 +40,43 @@ def where_they_differ(findings: Findings) -> list[str]:
         for r in relations
         if r.changes[0].strata is None and not r.correlations
     }
+    related |= {name for region in told_regions for name in region.columns}
     unexplained = []
     for role in main:
-        if role.name in told:
-            continue
-        if role.alone.beyond_chance and role.alone.hellinger2 >= MAIN_SHARE * role.importance:
+        if role.alone.beyond_chance and role.name not in told:
             sentences.append(describe_change(Summary(role.alone.column, findings), findings))
-        elif role.name not in related:
-            unexplained.append(_title(role))
-    if len(unexplained) == 1:
-        sentences.append(f"What differs in {unexplained[0]} is how it goes with other columns.")
-    elif unexplained:
-        sentences.append(f"What differs in {join_and(unexplained)} is how they go together.")
-    return [wording.capitalised(sentence) for sentence in sentences]
+        if role.name not in related and role.alone.hellinger2 < MAIN_SHARE * _weight(role):
+            unexplained.append(role.name)
+    if unexplained:
+        sentences.append(
+            f"Most of what differs in {wording.column_titles(unexplained)} shows only together "
+            "with other columns."
+        )
+    return [wording.capitalised(sentence) for sentence in sentences] + of_regions
+
+
+def _describe_region(region: Region, findings: Findings) -> str:
+    (first, second), (before, after) = findings.titles, (percent(s.value) for s in region.shares)
+    return f"Rows where {region.rule} are {after} of {second}, against {before} of {first}."
 
 
 def _name_columns(main: list[Role], findings: Findings) -> list[str]:
     total, first = findings.account.total, main[0]
-    names = join_and([_title(role) for role in main])
+    names = wording.column_titles(role.name for role in main)
     if _weight(first) < MAIN_SHARE * total.value:
         return [f"No one column carries much of the difference. It shows most in {names}."]
     sentence = f"The difference shows most in {names}."
     is_same_total = findings.hellinger2 is not None and findings.hellinger2.value == total.value
     if is_same_total and first.loss.low > 0 and first.loss.value >= MAIN_SHARE * total.value:
         sentence += (
-            f" Without {_title(first)}, the score falls from {wording.format_estimate(total)} to "
-            f"{max(total.value - first.loss.value, 0):.3f}."
+            f" Without {wording.column_title(first.name)}, the score falls from "
+            f"{wording.format_estimate(total)} to {max(total.value - first.loss.value, 0):.3f}."
         )
     return [sentence]
 
 
 def _weight(role: Role) -> float:
     return role.importance or role.promise
-
-
-def _title(role: Role) -> str:
-    return wording.column_title(role.name)
 
 
 def format_alone(role: Role) -> str:
@@ -95,11 +98,16 @@ def column_key(shown: list[Role]) -> str:
 
 def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
     """What else the reader of these columns' numbers must know."""
-    remarks = [
-        f"{join_and([*map(quote, group)], most=4)} are near copies, so one stands in for another "
-        "that is left out."
-        for group in _groups_of_copies(shown)
-    ]
+    remarks: list[str] = []
+    told: set[str] = set()
+    for role in shown:
+        if role.copies and role.name not in told:
+            group = sorted({role.name, *role.copies})
+            told.update(group)
+            remarks.append(
+                f"{join_and([*map(quote, group)], most=4)} are near copies, so one stands in for "
+                "another that is left out."
+            )
     remarks += [
         f"{quote(role.name)} has several parts, and {quote(role.alone.column.name)} is the one "
         "that is shown, as it differs most."
@@ -123,14 +131,3 @@ def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
             "above that of all columns."
         )
     return remarks
-
-
-def _groups_of_copies(roles: list[Role]) -> list[list[str]]:
-    """Each column with its near copies. Groups that share a column are joined."""
-    groups: list[set[str]] = []
-    for role in roles:
-        if role.copies:
-            own = {role.name, *role.copies}
-            joined = own.union(*(group for group in groups if group & own))
-            groups = [group for group in groups if not group & own] + [joined]
-    return [sorted(group) for group in groups]

@@ -6,15 +6,12 @@ from knndiv._estimate import Estimate
 from knndiv._report import wording
 from knndiv._report.findings import Findings
 from knndiv._report.sentences.columns import where_they_differ
-from knndiv._text import join_and, percent
+from knndiv._text import percent
 
 
 def headline(findings: Findings) -> str:
     """One sentence. If a warning puts it in doubt, it ends by pointing to that warning."""
-    sentence = _plain_headline(findings)
-    if findings.comparison.given is None:
-        return sentence
-    return f"Allowing for {_given_names(findings)}, {sentence[0].lower()}{sentence[1:]}"
+    return wording.allowing_for(findings.comparison.given_columns, _plain_headline(findings))
 
 
 def _plain_headline(findings: Findings) -> str:
@@ -23,18 +20,18 @@ def _plain_headline(findings: Findings) -> str:
         if findings.has_closer_find:
             return (
                 f"The test of all columns finds no clear difference {between}, but a closer "
-                "search finds the one below."
+                "search finds one."
             )
-        ending = ", but read this first:" if findings.doubts else "."
+        ending = ", but it comes with a warning." if findings.doubts else "."
         return f"The test finds no clear difference {between}{ending}"
     if findings.doubts:
-        return f"The test finds a difference {between}, but read this first:"
+        return f"The test finds a difference {between}, but a warning puts it in doubt."
     if findings.hellinger2 is None:
         return "The samples differ: {} is not like {}.".format(*findings.titles)
     return f"The samples differ: the difference {between} is {_size(findings)}."
 
 
-def answers(findings: Findings) -> dict[str, list[str]]:
+def answers(findings: Findings) -> list[tuple[str, list[str]]]:
     """The sentences that follow the headline, under the questions that they answer."""
     found = {
         "How much": _how_much(findings),
@@ -42,11 +39,7 @@ def answers(findings: Findings) -> dict[str, list[str]]:
         "How sure": [_how_sure(findings)],
         "Allowed for": _allowed_for(findings),
     }
-    return {question: sentences for question, sentences in found.items() if sentences}
-
-
-def _given_names(findings: Findings) -> str:
-    return join_and([wording.column_title(name) for name in findings.comparison.given_columns])
+    return [(question, sentences) for question, sentences in found.items() if sentences]
 
 
 def _allowed_for(findings: Findings) -> list[str]:
@@ -56,9 +49,9 @@ def _allowed_for(findings: Findings) -> list[str]:
         return []
     (first, second), shares = findings.titles, [percent(round(each, 2)) for each in overlap]
     return [
-        f"The mix of {_given_names(findings)} has a difference score of its own, "
-        f"{wording.format_estimate(mix)} (95% range {wording.format_interval(mix)}). That is no "
-        "part of the other numbers here.",
+        f"The mix of {wording.column_titles(findings.comparison.given_columns)} has a difference "
+        f"score of its own, {wording.describe_score(mix)}. That is no part of the other numbers "
+        "here.",
         f"They speak for about {shares[0]} of {first} and {shares[1]} of {second}: the rows that "
         "have counterparts in the other sample. All summaries below are weighted to those rows.",
     ]
@@ -68,10 +61,6 @@ def _size(findings: Findings) -> str:
     """The words for both ends of the interval."""
     assert findings.hellinger2 is not None
     low, high = map(wording.size_word, findings.hellinger2.confidence_interval())
-    if low == high == wording.SIZE_WORDS[-1]:
-        return low
-    if findings.has_few_rows:
-        return "of uncertain size" if low == wording.SIZE_WORDS[0] else f"{low}, or larger"
     if low == high:
         return low
     if wording.SIZE_WORDS.index(high) - wording.SIZE_WORDS.index(low) > 1:
@@ -84,18 +73,14 @@ def _how_much(findings: Findings) -> list[str]:
     start = "The" if findings.comparison.given is None else "With that allowed for, the"
     if (score := findings.hellinger2) is not None:
         sentences.append(
-            f"{start} difference score is {wording.format_estimate(score)} (95% range "
-            f"{wording.format_interval(score)}), {wording.SCALE}."
+            f"{start} difference score is {wording.describe_score(score)}, {wording.SCALE}."
         )
     if findings.differs:
         return sentences + _accuracy(findings.comparison.estimates)
     if findings.has_closer_find:
         sentences.append("The measures miss what the closer search found, so they may be too low.")
-    elif findings.has_few_rows:
-        sentences.append("With so few rows, even a large difference could have gone unseen.")
     elif score is not None:
-        size = wording.size_word(score.confidence_interval()[1])
-        sentences.append(f"So a {size} difference could have gone unseen.")
+        sentences.append(wording.what_may_be_unseen(score.confidence_interval()[1]))
     return sentences
 
 

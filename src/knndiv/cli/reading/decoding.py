@@ -37,8 +37,10 @@ class Decoder:
         self._words: list[bytes] = []  # some of those that depend on the guess
 
     @property
-    def example(self) -> str:
-        return quote(self._words[0].decode(self.guess or _WESTERN, "replace"))
+    def letters(self) -> str:
+        """Some that are not ASCII, as they were read. A whole word might be someone's name."""
+        text = b"".join(self._words).decode(self.guess or _WESTERN, "replace")
+        return quote(" ".join(sorted({letter for letter in text if not letter.isascii()})))
 
     def better_guess(self, known: Set[str]) -> str | None:
         """A code page that turns more of the file's words into `known` ones than the guess does."""

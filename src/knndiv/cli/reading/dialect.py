@@ -7,7 +7,6 @@ from collections.abc import Iterable
 
 from knndiv._data.tables.spelling import looks_like_number
 from knndiv._messages import Remarks
-from knndiv._text import quote
 from knndiv.cli.reading.comments import FEWEST_UNMARKED, MARKED, PLAIN_COMMENT, CommentRule
 from knndiv.cli.reading.header import filled_length
 from knndiv.cli.reading.limits import MAX_BYTES, check_shape
@@ -137,7 +136,7 @@ def _is_one_column_with_commas(sample: list[str], decimal: str | None, remarks: 
         # Only decimals begin with a 0, as in 1,05.
         if any(re.search(r",0\d", line) for line in with_digits):
             return True
-        remarks.note("two_columns", line=quote(first))
+        remarks.note("two_columns")
     return False
 
 

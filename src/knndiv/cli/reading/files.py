@@ -99,7 +99,9 @@ class OpenFile:
         if grid.names is None:
             self.remarks.note("no_header")
         if self.decoder.guess:
-            self.remarks.note("code_page", encoding=self.decoder.guess, word=self.decoder.example)
+            self.remarks.note(
+                "code_page", encoding=self.decoder.guess, letters=self.decoder.letters
+            )
         table = table.select({name: name for name in positions})
         return File(table, positions, grid.names is not None, self.remarks)
 

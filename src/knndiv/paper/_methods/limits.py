@@ -3,6 +3,7 @@
 import numpy as np
 
 from knndiv._data.pool import pool_samples
+from knndiv._errors import OptionError
 from knndiv.functionals import NAMED, Functional
 from knndiv.paper._methods.resampling import PARTS
 from knndiv.paper._methods.samples import distinct_share
@@ -73,38 +74,41 @@ def check_functionals(method: str, wanted: list[Functional], offered: tuple[str,
     *first, last = offered
     for functional in wanted:
         if functional.g not in [NAMED[name].g for name in offered]:
-            raise ValueError(
-                f"method='{method}' gives only {', '.join(first)} and {last}, not "
-                f"{functional.name}. Use method='auto'."
+            raise OptionError(
+                f"`method={method}` gives only {', '.join(first)} and {last}, not "
+                "{name}. Use `method=auto`.",
+                name=functional.name,
             )
 
 
 def require_density(method: str, found: bool | np.bool_) -> None:
     """Refuse the samples unless their density was `found`."""
     if not found:
-        raise ValueError(
-            f"method='{method}' needs a density, but rows are repeated, occur in both samples, or "
-            "give ratios that overflow. Use method='auto'."
+        raise OptionError(
+            f"`method={method}` needs a density, but rows are repeated, occur in both samples, or "
+            "give ratios that overflow. Use `method=auto`."
         )
 
 
 def _require_rows(method: str, x0: np.ndarray, x1: np.ndarray, least: int) -> None:
     if min(len(x0), len(x1)) < least:
-        raise ValueError(f"method='{method}' needs {least} rows in each sample. Use method='auto'.")
+        raise OptionError(
+            f"`method={method}` needs {least} rows in each sample. Use `method=auto`."
+        )
 
 
 def _refuse_too_many(method: str, rows: int, most: float, columns: int) -> None:
     if rows > most:
-        raise ValueError(
-            f"method='{method}' takes at most {int(most):,} rows in all with {columns} columns, "
-            f"not {rows:,}. Give it a random subset, or use method='auto'."
+        raise OptionError(
+            f"`method={method}` takes at most {int(most):,} rows in all with {columns} columns, "
+            f"not {rows:,}. Give it a random subset, or use `method=auto`."
         )
 
 
 def _refuse_copies(method: str, x0: np.ndarray, x1: np.ndarray) -> None:
     """Ties by chance do no harm, but a copy of a test row among the training rows does."""
     if pool_samples(x0, x1).warnings:
-        raise ValueError(
-            f"method='{method}' needs independent rows, but many are copies or occur in both "
-            "samples. Remove them, or use method='auto'."
+        raise OptionError(
+            f"`method={method}` needs independent rows, but many are copies or occur in both "
+            "samples. Remove them, or use `method=auto`."
         )
