@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from knndiv._comparing import Options, answer_as_read
 from knndiv._data.paired import Paired, to_paired
 from knndiv._fitting import Streams, check_jobs, make_streams
 from knndiv._inference.readings import compare_readings, spanning
@@ -19,7 +20,6 @@ from knndiv._information.sides import Sides, to_sides
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread
-from knndiv.api import _compare_as_read, _Options
 from knndiv.results import Estimate
 
 __all__ = ["bayes_error", "mutual_information"]
@@ -145,9 +145,9 @@ def _estimate_as_read(
         # Two classes are two samples, for which `compare` has more learners.
         parts, shares = [np.flatnonzero(sides.y.codes == k) for k in (0, 1)], sides.y.shares
         dataset = two_samples.split(sides.x.columns, [sides.source[part] for part in parts], groups)
-        options = _Options([functional(shares)], "auto", n_jobs, in_full=False)
-        result, _ = _compare_as_read(dataset, options, streams)
-        fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios), shares)
+        options = Options([functional(shares)], "auto", n_jobs, in_full=False)
+        result = answer_as_read(dataset, options, streams)
+        fit = two_samples.held_out(np.hstack(parts), np.hstack(result.log_ratios()), shares)
         estimate = infer(fit, sides, result.estimates[name].value)
     else:
         estimate = infer(cross_fit(sides, streams.fit, n_jobs), sides)

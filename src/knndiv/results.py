@@ -1,19 +1,17 @@
 """What `estimate` and `compare` return."""
 
 import os
-from dataclasses import dataclass, field, fields
+from collections.abc import Sequence
+from dataclasses import InitVar, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from knndiv._data.dataset import Dataset
-from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
 from knndiv._explain.account import KeptFit
 from knndiv._explain.balance import Balance
 from knndiv._files import write_text
-from knndiv._fitting import Fit
 from knndiv._report.as_html import as_html
 from knndiv._report.as_text import as_text
 from knndiv._report.findings import Findings
@@ -68,7 +66,14 @@ class Comparison:
     # These are no fields, so `asdict` and `==` leave them out. The fit holds the user's data,
     # and is not pickled. The log ratios are, as bytes that any NumPy can read.
     _fit: ClassVar[KeptFit | None] = None
-    _log_ratios: ClassVar[tuple[bytes, bytes] | None] = None
+    _log_ratios: ClassVar[tuple[bytes, ...] | None] = None
+    _kept: InitVar[tuple[KeptFit, Sequence[np.ndarray]] | None] = None  # those two
+
+    def __post_init__(self, _kept: tuple[KeptFit, Sequence[np.ndarray]] | None) -> None:
+        if _kept:
+            fit, ratios = _kept
+            as_bytes = tuple(each.astype(_STORED).tobytes() for each in ratios)
+            vars(self).update(_fit=fit, _log_ratios=as_bytes or None)
 
     @property
     def log_ratios(self) -> tuple[np.ndarray, np.ndarray]:
@@ -180,25 +185,6 @@ class Comparison:
 
     def _repr_html_(self) -> str | None:
         return as_html(describe(Findings.of(self)), whole_page=False) if self._fit else None
-
-    def _keep(
-        self,
-        dataset: Dataset,
-        pool: Pool,
-        ratios: np.ndarray | None,
-        seed: int,
-        *,
-        fit: Fit | None = None,
-        entropy: int = 0,
-        n_jobs: int = 1,
-    ) -> None:
-        """Hold on to what `explain` needs."""
-        vars(self)["_fit"] = KeptFit(dataset, seed, fit, entropy, n_jobs)
-        if ratios is not None:
-            sides = [np.full(size, np.nan, _STORED) for size in dataset.input_sizes]
-            for label, (side, rows) in enumerate(zip(sides, dataset.rows, strict=True)):
-                side[rows] = ratios[pool.places[dataset.labels == label]]
-            vars(self)["_log_ratios"] = tuple(side.tobytes() for side in sides)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_fit", "ratio")}

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from knndiv._data.inputs import to_dataset
-from knndiv._data.pool import pool_rows
+from knndiv._explain.account import KeptFit
 from knndiv._report.findings import Findings, Source
 from knndiv.results import Comparison, Estimate
 
@@ -35,12 +35,15 @@ def findings():
             "total_variation": Estimate("total_variation", 0.4, 0.05, bounds=(0, 1)),
             "kl": Estimate("kl", 2.0, 0.1, bias_allowance=(0, math.inf)),
         }
-        comparison = Comparison(estimates, p_value, dataset.warnings + warnings, dataset.notes)
         source = Source(names, (np.arange(half) + 2, np.arange(half, len(table)) + 2))
-        pool = pool_rows(dataset)
-        ratios = np.empty(len(pool.labels))
-        ratios[pool.places] = np.linspace(-2, 2, len(pool.places))
-        comparison._keep(dataset, pool, ratios, seed=0)
+        ratios = np.linspace(-2, 2, len(table))
+        comparison = Comparison(
+            estimates,
+            p_value,
+            dataset.warnings + warnings,
+            dataset.notes,
+            _kept=(KeptFit(dataset, seed=0), np.split(ratios, [half])),
+        )
         return Findings.of(comparison, source)
 
     return build

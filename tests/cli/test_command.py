@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import knndiv
-from knndiv.api import DEFAULT_FUNCTIONALS
+from knndiv._comparing import DEFAULT_FUNCTIONALS
 from knndiv.cli import main
 from knndiv.cli.arguments import METHODS
 

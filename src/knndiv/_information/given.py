@@ -17,7 +17,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
@@ -28,6 +27,7 @@ from knndiv._information.crossfit import Folds, HeldOut, make_folds, stack_criti
 from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_codes
 from knndiv._information.smoothing import Smoother
 from knndiv._information.task import Critic, PairTask, broad, standardised
+from knndiv._threads import map_in_threads
 from knndiv.neighbours import nearest
 from knndiv.neighbours._few import nearest_in_any_tie_order
 
@@ -90,13 +90,12 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
     """Cross-fit both terms. `n_jobs` does not change the result."""
     assert sides.given is not None
     folds = make_folds(sides, rng)
-    full, halves = (
-        Parallel(n_jobs, require="sharedmem")(
-            delayed(_adjust)(replace(task, views={"given": sides.given}, rng=rng.spawn(1)[0]))
-            for task in tasks
-        )
-        for tasks in (folds.full, folds.halves)
-    )
+    tasks = [
+        replace(task, views={"given": sides.given}, rng=rng.spawn(1)[0])
+        for task in folds.full + folds.halves
+    ]
+    adjusted = map_in_threads(_adjust, tasks, n_jobs)
+    full, halves = adjusted[: len(folds.full)], adjusted[len(folds.full) :]
     of_given = replace(folds, full=[a.given for a in full], halves=[a.given for a in halves])
     given = stack_critics(_choose_critics(of_given, has_x=False), of_given, rng, n_jobs)
     of_joint = replace(folds, full=[a.joint for a in full], halves=[a.joint for a in halves])

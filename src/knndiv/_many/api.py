@@ -6,6 +6,7 @@ from typing import Any
 
 from joblib.parallel import get_active_backend
 
+from knndiv._comparing import Options
 from knndiv._data.dataset import Dataset
 from knndiv._data.tables.selection import MIN_ROWS
 from knndiv._errors import InputError
@@ -21,7 +22,6 @@ from knndiv._report.wording import describe_columns
 from knndiv._seeds import Seed, entropy_of
 from knndiv._text import count, quote
 from knndiv._threads import one_thread
-from knndiv.api import _Options
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve
 
 
@@ -154,11 +154,11 @@ def _checked_options(
     functionals: Iterable[str | PosteriorFunction] | None,
     method: str,
     n_jobs: int | None,
-) -> _Options:
+) -> Options:
     """The functional that is shown comes first. H² is always there, as the verdicts go by it."""
     if n_jobs is None:
         _, n_jobs = get_active_backend()
-    options = _Options.checked(functionals, method=method, n_jobs=n_jobs)
+    options = Options.checked(functionals, method=method, n_jobs=n_jobs)
     by_name: dict[str, Functional] = {}
     for each in resolve(functional), NAMED["hellinger2"], *options.functionals:
         by_name.setdefault(each.name, each)

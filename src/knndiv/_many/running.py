@@ -8,6 +8,7 @@ import numpy as np
 from joblib import Parallel, cpu_count, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
+from knndiv._comparing import Options, compare_dataset
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import pool_rows
 from knndiv._fitting import Streams
@@ -22,7 +23,6 @@ from knndiv._report.progress import progress_bar
 from knndiv._report.sentences.changes import describe_change
 from knndiv._report.summaries import Summary
 from knndiv._threads import one_thread
-from knndiv.api import _compare_dataset, _Options
 from knndiv.results import Comparison
 
 # Small fits hold Python's lock, so only processes run them side by side. But a process takes
@@ -38,7 +38,7 @@ _Result = TypeVar("_Result")
 class Task:
     """What every comparison of a table shares, but for the data. It is sent to each worker."""
 
-    options: _Options  # its first functional is the one that is shown
+    options: Options  # its first functional is the one that is shown
     entropy: int
     comparisons: int
     has_reference: bool
@@ -47,7 +47,7 @@ class Task:
     def compare(self, dataset: Dataset) -> Comparison:
         """Each pair has the same seed, so its digits do not depend on the other samples."""
         with one_thread():
-            return _compare_dataset(dataset, self.options, Streams.of(self.entropy))
+            return compare_dataset(dataset, self.options, Streams.of(self.entropy))
 
 
 @dataclass(frozen=True)

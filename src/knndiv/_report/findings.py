@@ -27,7 +27,7 @@ class Result(Protocol):
     """What the reports read of a `Comparison`, which sits above them and describes each part."""
 
     _fit: ClassVar[KeptFit | None]
-    _log_ratios: ClassVar[tuple[bytes, bytes] | None]
+    _log_ratios: ClassVar[tuple[bytes, ...] | None]
 
     @property
     def estimates(self) -> dict[str, Estimate]: ...

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knndiv._data.pool import pool_rows
+from knndiv._explain.account import KeptFit
 from knndiv._report.findings import Findings
 from knndiv.results import Comparison
 
@@ -44,8 +44,9 @@ def test_a_difference_in_it_stands_beside_the_verdict(draw, beside, rng):
     found = beside(*draw(rng))
     assert (found.names, list(found.warnings)) == (["noise"], ["left_out_differs"])
     for p_value, doubts in (0.5, 1), (0.001, 0):
-        comparison = Comparison({}, p_value, found.dataset.warnings)
-        comparison._keep(found.dataset, pool_rows(found.dataset), None, seed=0)
+        comparison = Comparison(
+            {}, p_value, found.dataset.warnings, _kept=(KeptFit(found.dataset, 0), [])
+        )
         findings = Findings.of(comparison)
         assert (len(findings.doubts), len(findings.cautions)) == (doubts, 1 - doubts)
 
