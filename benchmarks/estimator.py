@@ -25,7 +25,7 @@ OUTPUT = Path(__file__).parents[1] / "results/benchmarks"
 TARGET_RATIOS = {(4000, 10): 1.5, (100_000, 10): 2.5, (10_000, 768): 1}
 TARGET_MEMORY_RATIO = 3
 TARGET_FIRST_CALL_RATIO = 4
-FIRST_CALL_ROWS = (1000, 4000)  # the first compiles nothing
+FIRST_CALL_ROWS = (1000, 4000)  # the first compiles only the trees
 REPEATS = 3  # of a small size; the median counts
 DENSITIES = {
     10: (Gaussian(10, 0, 0.8), Gaussian(10, 1, 0.9)),

@@ -110,7 +110,7 @@ def fit_dataset(
 ) -> Fit:
     """Pool the rows, and fit and test them. With a `p_value`, the test is skipped.
 
-    `only` names the costly learners to try, if not all.
+    `only` names the learners to try, if not all.
 
     A dataset with given columns must be weighted already, as that of a `Fit` is. Only the learners'
     part of the test is then run: `fit_given` does the rest, and the weighting.

@@ -16,7 +16,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 
-# Up to so many rows nothing is compiled: that would take ten times as long as the answer.
+# Up to so many rows only the trees are compiled: the rest would take far longer than the answer.
 FEW_ROWS = 1200
 # A lock is only a saving: past this wait a job compiles for itself.
 LOCK_WAIT_SECONDS = 300

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
@@ -20,7 +21,7 @@ _process_wide = ExitStack()  # what the last thread to leave must undo
 
 def map_in_threads(work: Callable[[Job], Result], jobs: Iterable[Job], n_jobs: int) -> list[Result]:
     """Return the result of each job, in order. Call it inside `one_thread`."""
-    openmp = ThreadpoolController().select(user_api="openmp")
+    openmp = _pools(len(sys.modules)).select(user_api="openmp")
 
     def run(job: Job) -> Result:
         # OpenMP keeps a limit for each thread, so the caller's does not reach the workers.
@@ -39,7 +40,7 @@ def one_thread() -> Iterator[None]:
     caller's wish for joblib to use processes is set aside meanwhile.
     """
     global _entered
-    pools = ThreadpoolController()
+    pools = _pools(len(sys.modules))
     with ExitStack() as own:
         own.enter_context(parallel_config(prefer="threads"))
         with _lock:
@@ -54,6 +55,12 @@ def one_thread() -> Iterator[None]:
                     undo = _process_wide if _seen_by_other_threads(library) == 1 else own
                     undo.callback(_set_threads, pools, library, before)
         yield
+
+
+@lru_cache(maxsize=1)
+def _pools(modules: int) -> ThreadpoolController:
+    """The search for native libraries is slow, and only an import of more `modules` adds any."""
+    return ThreadpoolController()
 
 
 def _hide_warning_of_lost_filters() -> None:

@@ -40,7 +40,7 @@ def test_the_early_look_stops_an_idle_learner_if_it_has_the_rows(monkeypatch, ro
     assert fit.held_out.shape[1] == MOST_VARIANTS - fit.untried == (7 if idle_fits == 5 else 3)
 
 
-def test_a_small_or_mixed_table_compiles_nothing(tmp_path):
+def test_a_small_or_mixed_table_compiles_only_the_trees(tmp_path):
     program = """
 import numpy, knndiv
 x0, x1 = numpy.random.default_rng(0).normal(size=(2, 600, 13))
@@ -52,7 +52,7 @@ assert "differ" in knndiv.compare(x0, x1, rng=0).summary()
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", program], env=environment, check=True)
-    assert not list(tmp_path.rglob("*"))
+    assert {path.name.split(".")[0] for path in tmp_path.rglob("*.nbi")} == {"tree_kernel"}
 
 
 def test_progress_goes_to_standard_error_and_changes_nothing(capsys):

@@ -82,7 +82,7 @@ def cross_fit(
         quick: Try only the learners for columns of indicators.
         early_look: If False, every learner is fitted to every fold.
         advance: Is told each share of the work that gets done.
-        only: The names of the costly learners to try, in place of choosing them.
+        only: The names of the learners to try, in place of choosing them.
     """
     count = min(FOLDS, pool.units.max() + 1)
     folds = deal_folds(pool, count, rng)
@@ -141,7 +141,7 @@ class _Fits:
         tried = [
             _LearnerFits(learner, stream.spawn(count))
             for learner, stream in zip(learners, rng.spawn(len(learners)), strict=True)
-            if self.only is None or learner.name in self.only or not learner.costly
+            if self.only is None or learner.name in self.only
         ]
         leaders = [each for each in tried if each.learner.follows is None]
         self._fit(leaders, range(1), share / count)

@@ -36,7 +36,7 @@ from knndiv._jit import FEW_ROWS
 
 MOST_VARIANTS = 43  # the columns of every learner together; a test counts them
 FLOW_COMPONENTS = 10  # the leading ones, of a table that is too wide for a flow
-CHEAP_KERNEL_ROWS = 3500
+CHEAP_KERNEL_ROWS, CHEAP_CLUSTER_ROWS = 3500, 10_000
 CHEAP_COEFFICIENTS = 200  # with more, the regressions within clusters take as long as the trees
 
 
@@ -78,7 +78,7 @@ QUICK_LEARNERS = [
 
 
 def cheap_learners(pool: Pool) -> list[Learner]:
-    """Those that do nearly all the work on tables of mixed columns, and compile nothing."""
+    """Those that do nearly all the work on tables of mixed columns, and compile little."""
     return _flexible_learners(pool) + _simple_learners()
 
 
@@ -107,7 +107,8 @@ def every_learner(pool: Pool, rng: np.random.Generator) -> list[Learner]:
         learners.append(learner("oblique", "compact", fit_oblique_trees, 20_000, follows="network"))
     some = rng.permutation(compact)[: 2 * FITTING_ROWS]
     pooled = fit_mixtures(some, np.ones(len(some)), rng)[0]
-    clusters, many = partial(fit_clusters, pooled=pooled), pooled.means.size > CHEAP_COEFFICIENTS
+    clusters = partial(fit_clusters, pooled=pooled)
+    many = pooled.means.size > CHEAP_COEFFICIENTS or n > CHEAP_CLUSTER_ROWS
     learners += [
         *_flexible_learners(pool),
         learner("votes", "white", fit_votes, 20_000, 20),

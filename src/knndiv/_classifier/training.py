@@ -29,6 +29,9 @@ class TrainingSet:
         """The rows with this label, and their weights."""
         return self.x[self.labels == label], self.weights[self.labels == label]
 
+    def take(self, rows: np.ndarray | slice) -> "TrainingSet":
+        return TrainingSet(self.x[rows], self.labels[rows], self.weights[rows], self.rng)
+
     def mapped(self, step: RowMap) -> "TrainingSet":
         """The same rows in other coordinates."""
         return replace(self, x=step(self.x))

@@ -17,8 +17,8 @@ from knndiv.functionals import NAMED
 HELLINGER2 = NAMED["hellinger2"]
 # A refit always tries these general learners, since a column's going may uncover a difference
 # that the blend had no need to learn.
-GENERAL_LEARNERS = frozenset({"trees", "kernel"})
-FAIR_SHARE = 0.1
+GENERAL_LEARNERS = frozenset({"trees", "kernel", "elliptical"})
+FAIR_SHARE = 0.05  # of the blend; the study `explanation` checks the losses that follow
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class FitSummary:
 
 
 def refit(dataset: Dataset, entropy: int, n_jobs: int, learners: Collection[str]) -> FitSummary:
-    """Fit `dataset` with no test, and no costly learners but these and the general ones."""
+    """Fit `dataset` with no test, and no learners but these and the general ones."""
     only = GENERAL_LEARNERS.union(learners)
     # At a p-value of 1, the blend is believed on its own evidence alone.
     fit = fit_dataset(dataset, Streams.of(entropy), n_jobs, p_value=1.0, only=only)

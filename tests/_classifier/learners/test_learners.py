@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy.special import expit
+from scipy.special import expit, logit
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
 
 from knndiv._classifier.learners.additive import fit_additive
@@ -19,7 +20,7 @@ from knndiv._classifier.learners.neural.network_kernel import compiled_descend, 
 from knndiv._classifier.learners.oblique import fit_oblique_trees
 from knndiv._classifier.learners.reduction import to_columns, to_directions
 from knndiv._classifier.learners.subspace import fit_subspace
-from knndiv._classifier.learners.trees import MAX_TREES, Bins, fit_trees
+from knndiv._classifier.learners.trees import MAX_TREES, fit_trees
 from knndiv._classifier.learners.votes import fit_votes
 from knndiv._classifier.logistic import fit_logistic, log_loss
 from knndiv._classifier.training import TrainingSet
@@ -80,22 +81,25 @@ def test_a_learner_finds_most_of_its_own_structure(name, learner):
 def test_the_additive_model_is_best_at_smooth_terms_of_dependent_columns():
     family = FAMILIES["smooth_terms"]
     others = [explained(family, each) for each in (fit_networks, fit_flows, fit_trees)]
-    # It has about half the error of the trees, whose own changes with scikit-learn's version.
+    # It has about half the error of the trees.
     assert 1 - explained(family, fit_additive) < 2 / 3 * (1 - max(others))
 
 
-def test_weighted_trees_have_the_bins_that_the_booster_would_make(monkeypatch):
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_the_trees_are_those_of_scikit_learn(is_weighted, monkeypatch):
+    monkeypatch.setattr("knndiv._classifier.learners.trees.COLUMN_SHARE", 1.0)
     rng = np.random.default_rng(0)
-    x, new = rng.normal(size=(2, 600, 2)).astype(np.float32)
-    labels, weights = (rng.random(600) < expit(x.prod(axis=1))) * 1, rng.uniform(0.2, 1, 600)
-
-    def log_ratios():
-        return fit_trees(TrainingSet(x, labels, weights, np.random.default_rng(1)))(new)
-
-    ours = log_ratios()
-    monkeypatch.setattr(Bins, "of", lambda train: Bins({}))
-    # Older versions of scikit-learn bin without the weights, which moves a few rows.
-    assert np.corrcoef(ours[:, 0], log_ratios()[:, 0])[0, 1] > 0.9
+    # With few values in a column, both have the same bins.
+    x = rng.normal(size=(900, 4)).round(1).astype(np.float32)
+    x[:, 3] = np.maximum(x[:, 3] - 0.5, 0)
+    labels = (rng.random(900) < expit(x[:, 0] * x[:, 1] + 2 * x[:, 3])) * 1
+    weights = rng.uniform(0.2, 1, 900) if is_weighted else np.ones(900)
+    ours = fit_trees(TrainingSet(x, labels, weights, rng))(x)[:, 0]
+    booster = HistGradientBoostingClassifier(
+        learning_rate=0.25, max_iter=8, max_depth=4, min_samples_leaf=5, l2_regularization=3.0
+    )
+    theirs = booster.fit(x, labels, sample_weight=weights).decision_function(x)
+    assert ours + logit(np.average(labels, weights=weights)) == pytest.approx(theirs, abs=1e-4)
 
 
 def test_gaussianising_makes_warped_gaussians_elliptical_again():
@@ -137,7 +141,7 @@ def test_trees_on_many_rows_stop_when_they_gain_no_more():
     rng, labels = np.random.default_rng(0), np.arange(24_000) % 2
     x = (rng.normal(size=(len(labels), 2)) + 0.5 * labels[:, None]).astype(np.float32)
     model = fit_trees(TrainingSet(x, labels, np.ones(len(x)), rng))
-    assert model.steps[-1].booster.n_iter_ < MAX_TREES / 2
+    assert len(model.steps[-1].values) < MAX_TREES / 2
     # The true log ratio has a standard deviation of 0.7.
     errors = model(x)[:, 1] - 0.5 * (x.sum(axis=1) - 0.5)
     assert errors.std() < 0.7 / 4

@@ -153,7 +153,7 @@ class _Search:
         """The few levels that lean most to this sample, or all but those that lean away."""
         leaning = (counts[:, 1] + self.rates[1]) / (counts.sum(axis=1) + 1)
         # The rare levels have no name, so they can only be among the rest.
-        nameable = np.setdiff1d(np.flatnonzero(counts.any(axis=1)), len(counts) - 2)
+        nameable = np.flatnonzero(counts.any(axis=1) & (np.arange(len(counts)) != len(counts) - 2))
         order = np.eye(len(counts))[nameable[np.argsort(leaning[nameable], kind="stable")]]
         most, least = (each[:MOST_LEVELS].cumsum(axis=0) for each in (order[::-1], order))
         return np.vstack([most, 1 - least, np.ones(len(counts))])
