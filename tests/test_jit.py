@@ -116,3 +116,17 @@ def test_the_search_with_numba_switched_off():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
     assert printed == "[[1 2]] 1\n"
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_an_emptied_file_is_replaced(start, tmp_path, suffix):
+    output(start())
+    (path,) = tmp_path.glob(f"cache/**/*.{suffix}")
+    path.write_bytes(b"")
+    assert [output(start()) for _ in range(2)] == ["42.0 compiled", "42.0 loaded"]
+
+
+def test_without_a_home_no_folder_is_made(start, tmp_path):
+    homeless = "import os; os.path.expanduser = str"
+    assert output(start(homeless, NUMBA_CACHE_DIR="", XDG_CACHE_HOME="")) == "42.0 compiled"
+    assert not (tmp_path / "~").exists()

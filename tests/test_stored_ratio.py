@@ -110,6 +110,12 @@ def test_a_stored_ratio_of_format_1_is_fitted_again(root):
         ratio.__setstate__(ratio.__getstate__() | {"format": 3})
 
 
+def test_a_stored_ratio_of_format_2_scores_as_it_did(root):
+    stored = (root / "tests/reference/density_ratio_format_2.pkl").read_bytes()
+    ratio, rows, expected = pickle.loads(stored)
+    assert ratio.log_ratio(rows) == pytest.approx(expected, abs=1e-3)
+
+
 @given(n=st.integers(5, 400), most=st.integers(1, 100))
 def test_each_mean_stands_for_five_rows_or_more(n, most):
     x = np.random.default_rng(n).standard_t(2, (n, 3))

@@ -46,6 +46,9 @@ def cache_directory() -> Path:
     the function that it compiles, and would not notice a change to those that kernels share.
     """
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if user_cache.startswith("~"):
+        # There is no home. A shared folder would let others plant code, so each process compiles.
+        user_cache = os.devnull
     root = os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "knndiv")
     processor = cpu_target.target_context.codegen().magic_tuple()
     settings = [getattr(numba.config, name, None) for name in CODE_SETTINGS]
@@ -137,4 +140,8 @@ def _turn_at(directory: Path) -> Iterator[None]:
                     fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                     break
                 time.sleep(0.1)
+        # A crash or a full disk can leave an empty file, which numba would never replace.
+        for index in directory.glob("*/*.nb?"):
+            if not index.stat().st_size:
+                index.unlink()
         yield

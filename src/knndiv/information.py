@@ -128,10 +128,11 @@ def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estim
         null = 0.0 if is_information else plain.bounds[1]
         sign = min(others, key=lambda each: abs(others[each].value - null))
         remark = compare_readings(sign, plain, others[sign], null, is_series=False)
-        estimate = replace(
-            spanning(others[sign], [plain, *others.values()]), warnings=plain.warnings
-        )
-        doubts += (remark,) * (remark.code != "readings_agree")
+        estimate = spanning(others[sign], [plain, *others.values()])
+        # That another reading would be worth few rows is nothing that the user can act on.
+        agree = remark.code == "readings_agree"
+        estimate = replace(estimate, warnings=plain.warnings if agree else ())
+        doubts += (remark,) * (not agree)
     return replace(estimate, warnings=doubts + paired.warnings + sides.warnings + estimate.warnings)
 
 

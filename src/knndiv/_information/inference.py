@@ -89,7 +89,7 @@ def conditional_estimate(gain: Gain, sides: Sides) -> Estimate:
     if math.isinf(unlearned):
         # All that was found may be misfit.
         above, below = above + estimate.value, 0.0
-        estimate = replace(estimate, value=0.0)
+        estimate, warnings = replace(estimate, value=0.0), (Remark("given_unlearned"),)
     return replace(estimate, warnings=warnings, bias_allowance=(below, above))
 
 

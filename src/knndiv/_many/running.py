@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from joblib import Parallel, cpu_count, delayed, effective_n_jobs
+from joblib import Parallel, cpu_count, delayed
 from joblib.parallel import get_active_backend
 
 from knndiv._comparing import Options, compare_dataset
@@ -78,7 +78,8 @@ class Work:
         if not pairs:
             return []
         n_jobs = self.task.options.n_jobs
-        cores = effective_n_jobs(n_jobs)
+        # Those of this machine: a cluster's backend may not be able to tell its own until it runs.
+        cores = n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1)
         threads = max(min(cores, cpu_count()) // len(pairs), 1)
         task = replace(self.task, options=replace(self.task.options, n_jobs=threads))
         prefer = "processes" if len(pairs) >= FEWEST_FOR_PROCESSES else "threads"
@@ -86,7 +87,9 @@ class Work:
         calls = (delayed(job)((read or self.dataset_of)(pair), task) for pair in pairs)
         results = []
         with progress_bar(self.progress) as advance:
-            for result in _in_parallel(calls, min(cores, len(pairs)), prefer):
+            for result in _in_parallel(
+                calls, len(pairs) if cores >= len(pairs) else n_jobs, prefer
+            ):
                 results.append(result)
                 if advance:
                     advance(1 / len(pairs))

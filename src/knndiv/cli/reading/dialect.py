@@ -44,7 +44,7 @@ class Dialect:
         # The lines of one quoted cell must not pass for rows.
         text = _QUOTED.sub(lambda found: '"text"' if "\n" in found[0] else found[0], text)
         sample = _sample_table(text.split("\n"))
-        check_shape(1, max(line.count(mark) for line in sample for mark in ",;\t|"))
+        check_shape(1, 1 + max(line.count(mark) for line in sample for mark in ",;\t|"))
         self.separator = separator or _detect_separator(sample, options.decimal, remarks)
         self.rule = CommentRule([self.cells(line) for line in sample])
         self.width = self.rule.width
