@@ -13,6 +13,8 @@ _WORD_JOINER = re.compile(r"^#(?=.)|_|(?<=[^\W\d])[.-](?=\w)")
 # Rows. No report names a value, or sums up a group, with fewer: the threshold rule of disclosure.
 FEWEST_TO_NAME = 3
 DEFAULT_NAMES = ("the first sample", "the second sample")
+REFERENCE, REST_OF_REFERENCE = "the reference", "the rest of the reference"
+_OUR_NAMES = (*DEFAULT_NAMES, REFERENCE, REST_OF_REFERENCE)
 _LONGEST_NAME, _KEPT_START = 48, 15
 
 
@@ -65,7 +67,7 @@ def sample_names(names: Iterable[object] | None) -> tuple[str, ...]:
 
 def sample_label(name: str) -> str:
     """Return a sample's name for a heading or a legend. A long path keeps both of its ends."""
-    if name in DEFAULT_NAMES:
+    if name in _OUR_NAMES:
         return name.removeprefix("the ").capitalize()
     name = tidy(name)
     if len(name) <= _LONGEST_NAME:
@@ -75,7 +77,7 @@ def sample_label(name: str) -> str:
 
 def sample_title(name: str) -> str:
     """Return a sample's name for use in a sentence: `'July'`, or `the second sample`."""
-    return name if name in DEFAULT_NAMES else f"'{sample_label(name)}'"
+    return name if name in _OUR_NAMES else f"'{sample_label(name)}'"
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:

@@ -68,7 +68,7 @@ class Outcome:
     near_copies: float | None = None  # the share of the sample that copies the reference, if sought
     influence: np.ndarray | None = None  # see `reference_influence`
     readings: tuple[Estimate, ...] = ()  # the hellinger2 of each way to read the rows, if several
-    change: str = ""  # a sentence on how the first of `columns` differs on its own, if it does
+    change: str = ""  # a sentence on which way the leading column differs, if that can be told
 
     @property
     def hellinger2(self) -> Estimate:

@@ -20,8 +20,9 @@ from knndiv._many.reading.samples import Samples
 from knndiv._messages import Remark, code_of
 from knndiv._report.findings import Findings
 from knndiv._report.progress import progress_bar
-from knndiv._report.sentences.changes import describe_change
+from knndiv._report.sentences.changes import describe_change, describe_relation
 from knndiv._report.summaries import Summary
+from knndiv._text import REFERENCE, REST_OF_REFERENCE
 from knndiv._threads import one_thread
 from knndiv.results import Comparison
 
@@ -63,8 +64,7 @@ class Work:
         pooled = len(pair.others)
         dataset = self.samples.read([*pair.others, pair.sample]).pair(range(pooled), pooled)
         if pooled > 1:
-            is_rest = pair.sample in self.reference
-            name = "the rest of the reference" if is_rest else "the reference"
+            name = REST_OF_REFERENCE if pair.sample in self.reference else REFERENCE
             dataset = replace(dataset, names=(name, dataset.names[1]))
         return dataset
 
@@ -142,7 +142,9 @@ def _outcome(comparison: Comparison, task: Task) -> Outcome:
         influence = reference_influence(dataset, findings.log_ratios, shown, estimate)
     leading = findings.leading_roles[:_LEADING_COLUMNS] if findings.differs else []
     change = ""
-    if leading and leading[0].alone.beyond_chance:
+    if leading and leading[0].alone.hellinger2 < leading[0].promise / 2 and findings.relations:
+        change = describe_relation(findings.relations[0], findings)
+    elif leading and leading[0].alone.beyond_chance:
         change = describe_change(Summary(leading[0].alone.column, findings), findings)
     return Outcome(
         comparison.estimates,

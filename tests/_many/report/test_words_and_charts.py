@@ -49,7 +49,7 @@ def test_drift_is_told_and_drawn_against_ordinary_variation(made_up):
     assert shapes["differs"] == [[pytest.approx((90, 100 * 0.2 / top), abs=0.1)]]
     assert shapes["ordinary variation"][0][0] == pytest.approx((0, 100 * 0.05 / top), abs=0.1)
     assert shapes["the main change began"] == [[(80, 0), (80, 100)]]
-    assert len(chart.plot.marks[0][1]) == 2  # the line breaks at the empty period
+    assert len(chart.plot.marks[2][1]) == 2  # the line breaks at the empty period
     leads = [(each.title, bool(each.plot.marks[0][1])) for each in strips]
     assert leads == [("b", True), ("a", False)]
 

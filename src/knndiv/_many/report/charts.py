@@ -14,7 +14,7 @@ from knndiv._report.document import BLUE, RED, Chart, Figure, Plot, Shape, Span,
 from knndiv._text import short_name, shorten
 
 _STRIPS = 6  # columns that are followed over time
-_LETTERS_ON_AN_AXIS = 40  # as many as fit a phone, with a space after each label
+_LETTERS_ON_AN_AXIS = 32  # as many as fit a phone, with a space after each label
 _LINE, _FIRST, _LATER = Style(stroke=BLUE, width=1.5), Style(RED), Style(RED + "50")
 _STYLES = {
     "reference": Style("#e4e4e4"),
@@ -75,22 +75,24 @@ def timeline(words: Words) -> Figure:
     line = np.array(points(rows))
     pieces = np.split(line, 1 + np.flatnonzero(np.diff(line[:, 0]) > 1.5 * width))
     legend = [(style, name) for name, style in _STYLES.items() if shapes.get(name)]
+    marks: list[tuple[Style, list[Shape]]] = [(_LINE, [*pieces])]
+    marks += [(style, shapes[name]) for style, name in legend]
 
     names = {label: shorten(label_text(label), 18) for label in starts}
     step = math.ceil(len(names) / (_LETTERS_ON_AN_AXIS // (max(map(len, names.values())) + 1)))
     plot = Plot(
-        [(_LINE, [*pieces]), *((style, shapes[name]) for style, name in legend)],
+        sorted(marks, key=lambda mark: mark[0].fill == "none"),  # areas lie under the lines
         [Tick(round(starts[label] + width / 2, 2), names[label]) for label in [*names][::step]],
         [Tick(scale.place(each), f"{each:g}") for each in round_ticks(0, scale.top)],
         height=15,
     )
     charts, leading = [Chart(plot=plot)], {r.sample: leading_columns(r) for r in words.alarms}
     for name, _ in Counter(n for own in leading.values() for n in own).most_common(_STRIPS):
-        marks = [
+        boxes = [
             (style, [box(label) for label, own in leading.items() if name in own[ranks]])
             for style, ranks in ((_FIRST, slice(1)), (_LATER, slice(1, None)))
         ]
-        charts.append(Chart(short_name(name), Plot(marks, height=0.9)))
+        charts.append(Chart(short_name(name), Plot(boxes, height=0.9)))
     key = "A strip is dark where its column leads, and pale where it is second or third."
     title = f"{words.measure} of each period, against {words.reference}"
     return Figure(title, charts, legend, key * (len(charts) > 1), across=1)

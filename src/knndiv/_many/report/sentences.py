@@ -221,7 +221,8 @@ class Words:
         for row in overview.rows:
             for each in row.warnings:
                 is_idle = each.code in MEASURE_WARNINGS and overview.functional == "hellinger2"
-                if each.is_doubt == are_doubts and not is_idle:
+                is_doubt = each.is_doubt and row.status is not Status.REFERENCE
+                if is_doubt == are_doubts and not is_idle:
                     by_kind[each.code or each.text][each.worded(self.for_command)].append(
                         self.name(row)
                     )

@@ -81,7 +81,9 @@ def _statements(summary: Summary) -> Iterator[tuple[str, np.ndarray]]:
         ends = f"{write_value(column, low)} to {write_value(column, high)}"
         yield f"lies outside the range {ends}", (distinct < low) | (distinct > high)
     is_common = np.isfinite(distinct) & (pooled > _COMMON_SHARE) & (summary.counts > 5)
-    if 1 < is_common.sum() < len(distinct) / 2:
+    # This is for values that heap up in one sample, as when they are rounded or made up.
+    fewer, more = sorted(summary.shares @ is_common)
+    if 1 < is_common.sum() < len(distinct) / 2 and more > 2 * fewer:
         example = summary.format(distinct[np.argmax(pooled * is_common)])
         yield f"has one of its {is_common.sum()} commonest values, such as {example},", is_common
 

@@ -43,9 +43,11 @@ def where_they_differ(findings: Findings) -> list[str]:
     related |= {name for region in told_regions for name in region.columns}
     unexplained = []
     for role in main:
-        if role.alone.beyond_chance and role.name not in told:
+        is_alone = role.alone.hellinger2 >= MAIN_SHARE * _weight(role)
+        is_news = role.name not in told and (is_alone or role.name not in related)
+        if role.alone.beyond_chance and is_news:
             sentences.append(describe_change(Summary(role.alone.column, findings), findings))
-        if role.name not in related and role.alone.hellinger2 < MAIN_SHARE * _weight(role):
+        if role.name not in related and not is_alone:
             unexplained.append(role.name)
     if unexplained:
         sentences.append(
