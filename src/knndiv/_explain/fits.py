@@ -17,7 +17,7 @@ from knndiv.functionals import NAMED
 HELLINGER2 = NAMED["hellinger2"]
 # A refit always tries these general learners, since a column's going may uncover a difference
 # that the blend had no need to learn.
-GENERAL_LEARNERS = frozenset({"trees", "kernel", "elliptical"})
+GENERAL_LEARNERS = frozenset({"trees", "elliptical"})
 FAIR_SHARE = 0.05  # of the blend; the study `explanation` checks the losses that follow
 
 
