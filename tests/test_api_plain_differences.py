@@ -39,6 +39,17 @@ def test_a_given_date_allows_for_its_weekday(rng):
     assert compare(x0, x1, given=["day"]).p_value > 0.01
 
 
+def test_a_fine_pattern_in_the_given_columns_is_not_taken_for_a_difference(rng):
+    east, north = rng.uniform(size=(2, 1600))
+    ripple = np.sin(45 * np.hypot(east, north))
+    table = pd.DataFrame({"east": east, "north": north, "x": rng.normal(2 * ripple)})
+    is_second = rng.random(1600) < 0.5 + 0.35 * ripple
+    result = compare(table[~is_second], table[is_second], given=["east", "north"])
+    assert result.p_value > 0.05
+    assert result.estimates["hellinger2"].confidence_interval()[0] == 0
+    assert "too fine" in result.warnings[0]
+
+
 def test_two_functions_of_the_given_columns_tell_nothing_more(rng):
     z = pd.DataFrame({"mass": rng.lognormal(4, 0.3, 600), "speed": rng.gamma(3, size=600)})
     energy = z.mass * z.speed**2

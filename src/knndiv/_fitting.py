@@ -13,12 +13,14 @@ from knndiv._classifier.stacking import Stacked, stack
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool, pool_rows
 from knndiv._estimate import Estimate
+from knndiv._given.control import may_be_misfit
 from knndiv._given.corrections import centre, learners_p_value, retarget
 from knndiv._given.overlap import Overlap, find_overlap
 from knndiv._given.pooling import pool_with_residuals, split_pool
 from knndiv._given.significance import conditional_p_value
-from knndiv._inference.accord import detection
+from knndiv._inference.accord import DOUBTFUL_P, detection
 from knndiv._inference.uncertainty import make_estimates
+from knndiv._messages import Remark
 from knndiv._seeds import Seed, entropy_of
 from knndiv._two_sample.significance import combine_p_values, two_sample_p_value, with_bound
 from knndiv.functionals import NAMED
@@ -88,6 +90,11 @@ class Mix:
         """The p-value, by relabelling, for "the other columns are the same given these"."""
         return conditional_p_value(self.of_compared, self.of_given, self.stacked.held_out, rng)
 
+    def could_explain(self, p_value: float) -> bool:
+        """Whether what this fit has missed could give the other columns such a p-value."""
+        held_out = self.stacked.held_out
+        return p_value < DOUBTFUL_P and may_be_misfit(self.of_compared, self.of_given, held_out)
+
 
 @dataclass(frozen=True)
 class GivenFit:
@@ -150,6 +157,9 @@ def fit_given(
     given = pool_with_residuals(overlap.dataset)
     learners = cross_fit(given.for_learners, streams.fit, n_jobs, advance=by_half)
     p_value = with_bound(learners_p_value(learners, given), lambda: mix.test_the_rest(streams.test))
+    if mix.could_explain(p_value):
+        p_value = 1.0
+        overlap = replace(overlap, warnings=(*overlap.warnings, Remark("fine_pattern")))
     stacked, left = centre(_stack_all(learners, p_value), given)
     stacked, widening = retarget(stacked, given, log_ratio[given.pool.source], left)
 

@@ -114,7 +114,7 @@ class Comparison:
     def explain(self) -> "Explanation":
         """Say in which columns and regions the samples differ. Only the first call takes time.
 
-        It fits again without each leading column, which takes up to about four times as long as
+        It fits again without each leading column, which takes up to about three times as long as
         `compare` did.
 
         >>> import knndiv

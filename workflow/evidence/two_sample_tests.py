@@ -35,7 +35,8 @@ def conditional_test(
 
     streams = make_streams(rng)
     mix = fit_mix(to_dataset(x0, x1, given=given), streams, n_jobs=1)
-    return {"p_value": combine_p_values(mix.test_the_rest(streams.test), 1)}
+    p_value = combine_p_values(mix.test_the_rest(streams.test), 1)
+    return {"p_value": 1.0 if mix.could_explain(p_value) else p_value}
 
 
 def hyppo(x0: Any, x1: Any, functional: str, rng: np.random.Generator, test: str) -> Answer:

@@ -22,6 +22,11 @@ WORDING = {
         "The samples overlap too little to cap an unbounded divergence such as KL, so its "
         "value is only a lower bound; report hellinger2 or jensen_shannon instead."
     ),
+    "fine_pattern": (
+        "The samples and the other columns share a pattern in the given columns that is too fine "
+        "for this many rows. It could explain all of the difference, so the test claims none. "
+        "Collect more rows, or name a column that describes the pattern in `given` too."
+    ),
     "heavy_weights": (
         "Half of the weight is on {heavy} of the {rows} rows, so all of them are worth only about "
         "{worth} equal ones; expect weighted results to be noisy, or fit on fewer columns."
@@ -43,4 +48,4 @@ WORDING = {
         "difference score (hellinger2) of {gaps:.3f}, and looking at everything {total:.3f}."
     ),
 }
-DOUBTS: tuple[str, ...] = ()
+DOUBTS: tuple[str, ...] = ("fine_pattern",)

@@ -1,0 +1,49 @@
+"""Whether a difference could be due to a pattern in the given columns that both fits have missed.
+
+If π is right, what is left of a row's label says nothing of the rows next to it in the given
+columns, whether or not the samples differ. Their other columns are thus a negative control
+(Lipsitch, Tchetgen Tchetgen and Cohen 2010): they go with the label only through such a pattern.
+"""
+
+import numpy as np
+from scipy.special import expit, ndtri
+
+from knndiv._classifier.logistic import prior_log_odds
+from knndiv._classifier.neighbourhoods import nearest_in_other_units
+from knndiv._data.encoding import one_hot
+from knndiv._data.pool import Pool
+from knndiv._given.residuals import fit_residuals
+
+LEVEL = 0.02  # of the control, and so the most power that it costs
+# On chequered boards, a row's own column had up to about four times its neighbours' z-score.
+MOST_OVER_CONTROL = 4.0
+NEIGHBOURS = 3
+FEWEST_ROWS, MOST_ROWS = 50, 3000  # the second bounds the cost
+
+
+def may_be_misfit(compared: Pool, given: Pool, log_ratio: np.ndarray) -> bool:
+    """Both pools have the same rows, and `log_ratio` is the held-out log f1/f0 of `given`."""
+    rows = np.arange(0, len(given.labels), len(given.labels) // MOST_ROWS + 1)
+    units = np.unique(given.units[rows], return_inverse=True)[1]
+    if not given.scores.size or len(rows) - np.bincount(units).max() < FEWEST_ROWS:
+        return False
+    prior = prior_log_odds(given.labels, given.weights)
+    chances = expit((-1 if given.swapped else 1) * log_ratio + prior)
+    of_labels = (given.weights * (given.labels - chances))[rows]
+    x, z = compared.encoded.take(rows), given.encoded.take(rows)
+    of_columns = fit_residuals(x, z, given.weights[rows])[0](x, z)
+    if not of_columns.size:
+        return False
+
+    def z_scores(features: np.ndarray) -> np.ndarray:
+        sums = one_hot(units, of_labels) @ (features - features.mean(axis=0))
+        return sums.sum(axis=0) / (np.linalg.norm(sums, axis=0) + 1e-12)
+
+    # Rows that tie are in the order of their other columns, so noise must break the ties.
+    noise = np.random.default_rng(0).normal(scale=1e-2, size=z.scores.shape).astype(np.float32)
+    near = nearest_in_other_units(z.scores + noise, units, NEIGHBOURS)
+    own, control = z_scores(of_columns), z_scores(of_columns[near].mean(axis=1))
+    # Only the column that would raise the alarm matters, and only in that direction.
+    leading = np.argmax(abs(own))
+    evidence = np.sign(own[leading]) * control[leading]
+    return bool(evidence > -ndtri(LEVEL) and abs(own[leading]) < MOST_OVER_CONTROL * evidence)
