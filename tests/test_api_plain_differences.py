@@ -30,9 +30,9 @@ def test_a_given_date_allows_for_its_weekday(rng):
     days = pd.date_range("2021-01-04", periods=700)
 
     def visits(at_weekends):
-        chances = np.where(days.dayofweek >= 5, at_weekends, 1.0)
+        chances = np.where(days.day_of_week >= 5, at_weekends, 1.0)
         day = days[rng.choice(len(days), 400, p=chances / chances.sum())]
-        return pd.DataFrame({"day": day, "x": rng.normal(3.0 * (day.dayofweek >= 5))})
+        return pd.DataFrame({"day": day, "x": rng.normal(3.0 * (day.day_of_week >= 5))})
 
     x0, x1 = visits(0.3), visits(4)
     assert stats.ttest_ind(x0.x, x1.x).pvalue < 1e-20

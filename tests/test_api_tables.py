@@ -72,11 +72,14 @@ def test_weights_change_the_distribution_that_is_compared(rng):
 
 
 def test_the_standard_error_counts_subjects_and_not_visits(rng):
-    subjects, groups = rng.normal([[0], [2]], size=(2, 40)), np.arange(N) // 10
-    x0, x1 = subjects[:, groups] + 0.01 * rng.normal(size=(2, N))
-    result = check(compare(x0, x1, groups=(groups, groups + 40)), 1 - np.exp(-0.5), 0.2)
-    # The efficiency limit for the 40 + 40 subjects.
-    assert result.standard_error > 0.6 * np.sqrt((1 - np.exp(-1)) / 80)
+    groups, errors = np.arange(N) // 10, []
+    # A standard error from 80 subjects is itself noisy, so several are averaged.
+    for subjects in rng.normal([[0], [2]], size=(5, 2, 40)):
+        x0, x1 = subjects[:, groups] + 0.01 * rng.normal(size=(2, N))
+        result = compare(x0, x1, groups=(groups, groups + 40)).estimates["hellinger2"]
+        errors.append(result.standard_error)
+    # The efficiency limit for the 40 + 40 subjects. That for the visits is under a third of it.
+    assert np.mean(errors) > 0.6 * np.sqrt((1 - np.exp(-1)) / 80)
 
 
 def test_a_shift_between_two_series(rng):

@@ -117,7 +117,7 @@ def test_packed_file_that_expands_past_the_limit(table, save, refusal, monkeypat
     ("line", "lines", "cause"),
     [
         ("1\n", 2_000_002, "2,000,002 rows"),
-        ("1," * 100_001, 1, "100,001 columns"),
+        ("1," * 100_000 + "1", 1, "100,001 columns"),
         ("x" * 2**25, 1, "line 1 is longer"),
     ],
     ids=["rows", "columns", "line"],

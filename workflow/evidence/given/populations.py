@@ -122,7 +122,7 @@ def calendar() -> Population:
     z = pd.DataFrame({"time": pd.Timestamp("2022-01-01") + pd.to_timedelta(hours, "h")})
 
     def pattern(z: pd.DataFrame) -> pd.Series:
-        return 1.5 * (z.time.dt.dayofweek >= 5) + np.cos(2 * np.pi * z.time.dt.hour / 24)
+        return 1.5 * (z.time.dt.day_of_week >= 5) + np.cos(2 * np.pi * z.time.dt.hour / 24)
 
     def respond(z: pd.DataFrame, noise: np.ndarray, rng: Rng) -> dict[str, Any]:
         return {"x": 2 * pattern(z) + noise}

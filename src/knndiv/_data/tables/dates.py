@@ -232,6 +232,8 @@ def is_compact_date(cells: Cells) -> bool:
     if (cells.numbers[:16] < 1900_00_00).any() or not cells.is_number.any():
         return False
     numbers = cells.numbers[cells.is_number].astype(float)
+    if not np.isfinite(numbers).all():
+        return False
     for greatest in 59, 59, 23:
         has_time = numbers >= 1e9
         if (numbers[has_time] % 100 > np.where(numbers[has_time] < 1e10, 23, greatest)).any():

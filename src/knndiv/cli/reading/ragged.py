@@ -67,7 +67,7 @@ def _fits(column: list[str]) -> Callable[[str], bool]:
             return True
         if 2 * len(numbers) <= len(filled):
             return cell in levels or (2 * len(levels) > len(filled) and not looks_like_number(cell))
-        low, high = np.min(numbers), np.max(numbers)
+        low, high = min(numbers), max(numbers)
         return bool(low - (high - low) / 10 <= number_value(cell) <= high + (high - low) / 10)
 
     return fits
