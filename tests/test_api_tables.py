@@ -72,14 +72,16 @@ def test_weights_change_the_distribution_that_is_compared(rng):
 
 
 def test_the_standard_error_counts_subjects_and_not_visits(rng):
-    groups, errors = np.arange(N) // 10, []
+    groups, results = np.arange(N) // 10, []
     # A standard error from 80 subjects is itself noisy, so several are averaged.
     for subjects in rng.normal([[0], [2]], size=(5, 2, 40)):
         x0, x1 = subjects[:, groups] + 0.01 * rng.normal(size=(2, N))
-        result = compare(x0, x1, groups=(groups, groups + 40)).estimates["hellinger2"]
-        errors.append(result.standard_error)
+        results.append(compare(x0, x1, groups=(groups, groups + 40)).estimates["hellinger2"])
     # The efficiency limit for the 40 + 40 subjects. That for the visits is under a third of it.
-    assert np.mean(errors) > 0.6 * np.sqrt((1 - np.exp(-1)) / 80)
+    limit = np.sqrt((1 - np.exp(-1)) / 80)
+    value, error = np.mean([(each.value, each.standard_error) for each in results], axis=0)
+    assert value == pytest.approx(1 - np.exp(-0.5), abs=3 * limit / np.sqrt(5))
+    assert 0.6 * limit < error < 2 * limit
 
 
 def test_a_shift_between_two_series(rng):

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
 from knndiv._data.tables.spelling import is_missing_number, looks_like_number, spell
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
