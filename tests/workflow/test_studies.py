@@ -66,7 +66,9 @@ def test_every_claim_is_judged_under_every_reading(studies):
 
 
 def test_readings_that_change_only_weights_reuse_the_trials(studies):
-    kinds = sorted(path.parts[-3].rpartition("-")[0] for path in studies.trial_files())
+    # Studies that ask at once for different numbers of trials each get a file in one folder.
+    folders = {path.parent for path in studies.trial_files()}
+    kinds = sorted(folder.parent.name.rpartition("-")[0] for folder in folders)
     # Two sizes of: beta; the averaged trials; the paper's, and its `split`; small_shift.
     expected = ["beta-rates", "paper-averaged", "paper-rates", "paper-rates", "small_shift-rates"]
     expected += ["gaussian_6-rates", "embedded-rates", "paper-whitened", "bounded_2-rates"]

@@ -12,6 +12,6 @@ leave_one_out:
 # What `smoke: true` changes, for tests.
 smoke:
   leave_one_out:
-    paper: { trials: 40 } # as many as `averaging` has, so that the two share their files
+    paper: { trials: 10 }
     skewed: null
     fukunaga: null
