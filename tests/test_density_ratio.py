@@ -139,6 +139,17 @@ def test_weights_and_groups_give_the_fit_of_compare(samples, new):
         assert ratio.decision_function(new[0]) == pytest.approx(log_ratio + prior)
 
 
+def test_a_rows_ratio_does_not_depend_on_the_rows_beside_it():
+    rng = np.random.default_rng(0)
+    x, order = rng.uniform(size=(60, 3)), rng.permutation(60)
+    ratio = DensityRatio(random_state=0, n_jobs=1).fit(x, x[:, 0] > 0.4)
+    together = ratio.log_ratio(x)
+    assert together.std() > 1
+    single_precision = pytest.approx(together[order], rel=1e-5, abs=1e-4)
+    assert ratio.log_ratio(x[order]) == single_precision
+    assert np.concatenate([ratio.log_ratio(x[[row]]) for row in order]) == single_precision
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_checks_of_scikit_learn():
     results = check_estimator(DensityRatio(n_jobs=1), on_fail=None)
@@ -148,6 +159,9 @@ def test_the_checks_of_scikit_learn():
     # Ours are sampling weights, and these checks take them for counts of repeated rows.
     for kind in "dense", "sparse":
         failed.pop(f"check_sample_weight_equivalence_on_{kind}_data", None)
+    # These ask for more digits than single precision has, and pass only on some processors.
+    for kind in "subset", "sample_order":
+        failed.pop(f"check_methods_{kind}_invariance", None)
     # These leave a class under five rows, the last only in an older scikit-learn.
     small = "fit2d_1feature", "all_zero_sample_weights_error", "n_features_in_after_fitting"
     assert failed.keys() <= {f"check_{name}" for name in small}
