@@ -1,14 +1,19 @@
 """The time and the peak memory of one call."""
 
+import os
 import resource
+import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 CORES = 2
+ROOT = Path(__file__).parents[1]
+RELEASE = "6946a33"
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, dict[str, float]]:
@@ -29,3 +34,27 @@ def megabytes(usage: resource.struct_rusage) -> float:
 def in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
+
+
+def cost_of_process(
+    command: Sequence[str | Path], environment: Mapping[str, str]
+) -> tuple[str, dict[str, float]]:
+    """What it prints, and its cost with all its children. The memory is that of the largest."""
+    start = time.perf_counter()
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        printed = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        sys.exit(f"This failed: {command}")
+    return printed, {
+        "seconds": time.perf_counter() - start,
+        "cpu_seconds": usage.ru_utime + usage.ru_stime,
+        "peak_megabytes": megabytes(usage),
+    }
+
+
+def check_out_release(folder: Path) -> Path:
+    checkout = folder / "release"
+    subprocess.run(["git", "clone", "--quiet", ROOT, checkout], check=True)
+    subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=checkout, check=True)
+    return checkout

@@ -5,19 +5,15 @@ Writes results/benchmarks/pipeline.csv, and fails if a target is missed.
 """
 
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
-from measuring import CORES, megabytes
+from measuring import CORES, RELEASE, ROOT, check_out_release, cost_of_process
 
 from knndiv.experiments.scoring.tables import write_table
 
-ROOT = Path(__file__).parents[1]
-RELEASE = "6946a33"
 MOST_CPU_RATIO = 0.6
 STEPS = {"make figures": [], "a new λ": ["--config", "lambdas=[0.1,3]"]}
 
@@ -26,25 +22,13 @@ def cost_of_run(checkout: Path, directory: Path, flags: list[str]) -> dict[str, 
     """Of Snakemake and all of its jobs. The memory is the peak of the largest process."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", checkout / "Snakefile"]
     command += ["--directory", directory, "--cores", str(CORES), "--quiet=all", *flags]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(directory / "numba")}
-    start = time.perf_counter()
-    process = subprocess.Popen(command, env=environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"The run of {checkout} failed.")
-    return {
-        "seconds": time.perf_counter() - start,
-        "cpu_seconds": usage.ru_utime + usage.ru_stime,
-        "peak_megabytes": megabytes(usage),
-    }
+    return cost_of_process(command, os.environ | {"NUMBA_CACHE_DIR": str(directory / "numba")})[1]
 
 
 def main() -> None:
     rows, summaries = [], {}
     with tempfile.TemporaryDirectory() as scratch:
-        checkouts = {RELEASE: Path(scratch, "release"), "today": ROOT}
-        subprocess.run(["git", "clone", "--quiet", ROOT, checkouts[RELEASE]], check=True)
-        subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=checkouts[RELEASE], check=True)
+        checkouts = {RELEASE: check_out_release(Path(scratch)), "today": ROOT}
         for step, flags in STEPS.items():
             for version, checkout in checkouts.items():
                 directory = Path(scratch, f"run of {version}")
