@@ -41,7 +41,8 @@ TABLES = [
 # Each question as a call of the library, and as a command.
 QUESTIONS = {
     "given": (
-        "compare(*(x.drop(columns='{sample}') for _, x in table.groupby('{sample}')), given=['{given}'],",
+        "compare(*(x.drop(columns='{sample}') for _, x in table.groupby('{sample}')),"
+        "given=['{given}'],",
         "compare {file} --label {sample} --given {given}",
     ),
     "mutual_information": (
@@ -57,8 +58,10 @@ QUESTIONS = {
 SCRIPT = """
 import time, pandas
 from knndiv import bayes_error, compare, compare_many, mutual_information
-table, start = pandas.read_csv('{file}'), time.process_time()
-{call} rng=0, n_jobs=1)
+whole = pandas.read_csv('{file}')
+for table in whole.head(500), whole:  # the first call loads what the second needs
+    start = time.process_time()
+    {call} rng=0, n_jobs=1)
 print(time.process_time() - start)
 """
 

@@ -58,7 +58,7 @@ def test_a_change_of_settings_compiles_again(start, tmp_path):
 
 TRAINING = """
 import numpy as np
-from knndiv._classifier.learners.neural.network_kernel import compiled_descend
+from knndiv._fit.learners.neural.network_kernel import compiled_descend
 rng, f4 = np.random.default_rng(0), np.float32
 state, x = rng.random((5, 8 * 3 + 9 * 9), f4), rng.random((64, 3), f4)
 rows = rng.integers(64, size=(20, 32))

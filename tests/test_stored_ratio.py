@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 import knndiv
-from knndiv._classifier.learners.mixtures import Mixture, quadratic_features
-from knndiv._classifier.neighbourhoods import neighbourhood_means
 from knndiv._data.encoder import _grid, _rank
+from knndiv._fit.learners.mixtures import Mixture, quadratic_features
+from knndiv._fit.neighbourhoods import neighbourhood_means
 from knndiv._storing import FEWEST_ROWS
 
 COMMON_SHOPS = [f"shop {letter}" for letter in "abcdefghijklmno"]

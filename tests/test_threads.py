@@ -3,12 +3,6 @@
 import os
 import subprocess
 import sys
-import warnings
-
-import numpy as np
-from sklearn.ensemble import HistGradientBoostingClassifier
-
-from knndiv._threads import one_thread
 
 # In a process of its own, since the suite runs with BLAS on one thread already.
 SETUP = """
@@ -143,11 +137,3 @@ def test_compare_of_tables_in_threads():
 
 def test_a_thread_that_outlives_the_main_one():
     assert run(AFTER_THE_MAIN_THREAD, setup="") == "0.0\n"
-
-
-def test_trees_that_find_the_filters_empty_do_not_warn():
-    with warnings.catch_warnings(record=True) as caught, one_thread():
-        warnings.resetwarnings()
-        HistGradientBoostingClassifier(max_iter=1).fit(np.eye(4), [0, 1, 0, 1])
-        warnings.warn("Another warning.", stacklevel=1)
-    assert [str(each.message) for each in caught] == ["Another warning."]

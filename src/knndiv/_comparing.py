@@ -9,20 +9,21 @@ If a guard sees that the rows may depend on each other, the steps are run again 
 and the result holds under both.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from knndiv._classifier.crossfit import cross_fit
-from knndiv._classifier.stacking import stack
 from knndiv._data.dataset import Dataset
 from knndiv._data.diagnostics import Reading, diagnose
 from knndiv._data.encoding import naming_gaps, plain_matrices
 from knndiv._data.pool import Pool, pool_gaps, pool_rows
 from knndiv._errors import OptionError
 from knndiv._explain.account import KeptFit
+from knndiv._fit.blending import stack
+from knndiv._fit.driver import Advance
+from knndiv._fit.samples import cross_fit
 from knndiv._fitting import Fit, GivenFit, Streams, check_jobs, fit_dataset, fit_given
 from knndiv._inference.readings import compare_readings, spanning
 from knndiv._inference.uncertainty import make_estimates
@@ -31,8 +32,6 @@ from knndiv._two_sample.significance import two_sample_p_value
 from knndiv.functionals import NAMED, Functional, PosteriorFunction, resolve_all
 from knndiv.paper._methods import METHODS
 from knndiv.results import Comparison, Estimate
-
-Advance = Callable[[float], None] | None  # is told each share of the work that gets done
 
 DEFAULT_FUNCTIONALS = {"auto": tuple(NAMED)} | {
     name: method.default_functionals for name, method in METHODS.items()

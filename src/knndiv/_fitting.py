@@ -1,18 +1,19 @@
 """From pooled rows to the stacked fit and its p-value, for `compare` and `DensityRatio` alike."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from knndiv._classifier.crossfit import CrossFit, cross_fit
-from knndiv._classifier.levels import add_level_effects
-from knndiv._classifier.stacking import Stacked, stack
 from knndiv._data.dataset import Dataset
 from knndiv._data.pool import Pool, pool_rows
 from knndiv._estimate import Estimate
+from knndiv._fit.blending import Stacked, stack
+from knndiv._fit.driver import Advance, for_half
+from knndiv._fit.levels import add_level_effects
+from knndiv._fit.samples import CrossFit, cross_fit
 from knndiv._given.control import may_be_misfit
 from knndiv._given.corrections import centre, learners_p_value, retarget
 from knndiv._given.overlap import Overlap, find_overlap
@@ -51,15 +52,6 @@ def make_streams(seed: Seed, argument: str = "rng") -> Streams:
 def check_jobs(n_jobs: int | None) -> None:
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of threads, or -1 for all, not {n_jobs!r}.")
-
-
-def fit_and_test(
-    pool: Pool, streams: Streams, n_jobs: int, advance: Callable[[float], None] | None = None
-) -> tuple[Stacked, float]:
-    """The stacked log ratio, shrunk as far as chance could explain it, and the p-value."""
-    fit = cross_fit(pool, streams.fit, n_jobs, advance=advance)
-    p_value = two_sample_p_value(pool, fit, streams.test)
-    return _stack_all(fit, p_value), p_value
 
 
 @dataclass(frozen=True)
@@ -110,7 +102,7 @@ def fit_dataset(
     dataset: Dataset,
     streams: Streams,
     n_jobs: int,
-    advance: Callable[[float], None] | None = None,
+    advance: Advance = None,
     *,
     p_value: float | None = None,
     only: Collection[str] | None = None,
@@ -135,21 +127,19 @@ def fit_dataset(
     return Fit(dataset, pool, stacked, p_value)
 
 
-def fit_mix(
-    dataset: Dataset, streams: Streams, n_jobs: int, advance: Callable[[float], None] | None = None
-) -> Mix:
+def fit_mix(dataset: Dataset, streams: Streams, n_jobs: int, advance: Advance = None) -> Mix:
     """Fit and test the given columns, with streams of their own."""
     pool = pool_rows(dataset)
     of_compared, of_given = split_pool(dataset, pool)
-    stacked, p_value = fit_and_test(of_given, Streams.of(streams.entropy + 1), n_jobs, advance)
-    return Mix(pool, of_given, of_compared, stacked, p_value)
+    streams = Streams.of(streams.entropy + 1)
+    learners = cross_fit(of_given, streams.fit, n_jobs, advance=advance)
+    p_value = two_sample_p_value(of_given, learners, streams.test)
+    return Mix(pool, of_given, of_compared, _stack_all(learners, p_value), p_value)
 
 
-def fit_given(
-    dataset: Dataset, streams: Streams, n_jobs: int, advance: Callable[[float], None] | None = None
-) -> GivenFit:
+def fit_given(dataset: Dataset, streams: Streams, n_jobs: int, advance: Advance = None) -> GivenFit:
     """Fit the given columns, weight the samples to their overlap, and fit and test what is left."""
-    by_half = None if advance is None else lambda share: advance(share / 2)
+    by_half = for_half(advance)
     mix = fit_mix(dataset, streams, n_jobs, by_half)
     log_ratio = mix.stacked.held_out[mix.pool.places]  # at the dataset's rows
     overlap = find_overlap(dataset, log_ratio)

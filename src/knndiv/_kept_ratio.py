@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import expit
 
-from knndiv._classifier.ratio import FittedRatio
 from knndiv._data.dataset import Column
 from knndiv._data.encoder import RowEncoder
 from knndiv._data.level_table import may_be_stored
@@ -15,6 +14,7 @@ from knndiv._data.schema.categories import CategoryReader
 from knndiv._data.schema.model import Schema
 from knndiv._data.schema.numbers import NumberReader
 from knndiv._data.schema.recording import without_values
+from knndiv._fit.ratio import FittedRatio
 from knndiv._fitting import Fit
 from knndiv._storing import FEWEST_ROWS, from_plain, storable, to_plain
 

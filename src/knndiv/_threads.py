@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import LibController, ThreadpoolController
@@ -48,7 +48,6 @@ def one_thread() -> Iterator[None]:
             own.callback(_leave)
             if _entered == 1 and not getattr(sys.flags, "context_aware_warnings", False):
                 _process_wide.enter_context(warnings.catch_warnings())
-                _hide_warning_of_lost_filters()
             for library in pools.lib_controllers:
                 if (before := library.num_threads) != 1:
                     _set_threads(pools, library, 1)
@@ -61,20 +60,6 @@ def one_thread() -> Iterator[None]:
 def _pools(modules: int) -> ThreadpoolController:
     """The search for native libraries is slow, and only an import of more `modules` adds any."""
     return ThreadpoolController()
-
-
-def _hide_warning_of_lost_filters() -> None:
-    """scikit-learn's trees empty the filters for a moment, and warn if a thread finds them so.
-
-    No filter can hide that warning, so it is dropped where it would be shown.
-    """
-    show = warnings.showwarning
-
-    def show_others(message: Warning | str, *details: Any, **named: Any) -> None:
-        if not str(message).startswith("`sklearn.utils.parallel.delayed` should be used"):
-            show(message, *details, **named)
-
-    warnings.showwarning = show_others
 
 
 def _leave() -> None:

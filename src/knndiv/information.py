@@ -12,11 +12,11 @@ from knndiv._data.paired import Paired, to_paired
 from knndiv._fitting import Streams, check_jobs, make_streams
 from knndiv._inference.readings import compare_readings, spanning
 from knndiv._information import inference, two_samples
-from knndiv._information.crossfit import cross_fit
 from knndiv._information.doubts import find_giveaways, find_groups
 from knndiv._information.floor import with_floor
 from knndiv._information.given import cross_fit_given
 from knndiv._information.sides import Sides, to_sides
+from knndiv._information.tasks import cross_fit
 from knndiv._messages import Remark
 from knndiv._seeds import Seed
 from knndiv._threads import one_thread

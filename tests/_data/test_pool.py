@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from knndiv._classifier import crossfit
-from knndiv._classifier.library import Learner
-from knndiv._classifier.transforms.coordinates import PLAIN
 from knndiv._data.folds import deal_folds
 from knndiv._data.pool import pool_samples
+from knndiv._fit import samples
+from knndiv._fit.library import Classifier
+from knndiv._fit.transforms.coordinates import PLAIN
 
 
 @pytest.fixture
@@ -56,9 +56,16 @@ def test_held_out_rows_are_unseen_and_probes_are_seen(rng, monkeypatch, max_rows
         assert np.bincount(train.labels).min() == 80  # the smaller sample is never thinned
         return lambda x: np.isin(x, train.x).all(axis=1, keepdims=True).astype(float)
 
-    learner = Learner("memory", "linear", PLAIN["linear"], recognise, max_rows, costly=False)
-    monkeypatch.setattr(crossfit.library, "every_learner", lambda *_: [learner])
+    learner = Classifier(
+        "memory",
+        recognise,
+        transform="linear",
+        coordinates=PLAIN["linear"],
+        max_rows=max_rows,
+        costly=False,
+    )
+    monkeypatch.setattr(samples.library, "every_learner", lambda *_: [learner])
     pool = pool_samples(rng.normal(size=(100, 2)), rng.normal(size=(10_000, 2)))
-    fit = crossfit.cross_fit(pool, rng, n_jobs=1)
+    fit = samples.cross_fit(pool, rng, n_jobs=1)
     assert not fit.held_out.any()
     assert fit.in_sample.all()

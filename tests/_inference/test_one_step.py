@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from knndiv._classifier.logistic import log_loss, prior_log_odds
-from knndiv._classifier.non_negative import non_negative_logistic
-from knndiv._classifier.stacking import Stacked, calibrate_tails
 from knndiv._data.pool import pool_samples
+from knndiv._fit.blending import Stacked, calibrate_tails
+from knndiv._fit.logistic import log_loss, prior_log_odds
+from knndiv._fit.stack import non_negative_logistic
 from knndiv._inference.one_step import one_step_estimate, optimism_share
 from knndiv._inference.uncertainty import make_estimates
 from knndiv.functionals import NAMED

@@ -9,13 +9,17 @@ from scipy import stats
 
 from knndiv._data.paired import to_paired
 from knndiv._information import critics, two_samples
-from knndiv._information.crossfit import HeldOut, _tasks
 from knndiv._information.inference import error_estimate, information_estimate
 from knndiv._information.sides import to_sides
+from knndiv._information.tasks import HeldOut, make_tasks
 
 
 def sides_of(x, y, groups=None):
     return to_sides(to_paired(x, y, groups, None, None, labelled=False), symmetric=False)
+
+
+def folds_of(sides, rng):
+    return make_tasks(sides, rng)[0].folds
 
 
 def true_ratios(x, y):
@@ -26,7 +30,7 @@ def true_ratios(x, y):
 def test_no_pair_crosses_a_fold_or_stays_within_a_group():
     rng = np.random.default_rng(0)
     sides = sides_of(*rng.normal(size=(2, 200)), groups=rng.integers(13, size=200))
-    tasks, units = _tasks(sides, rng), sides.units
+    tasks, units = folds_of(sides, rng), sides.units
     assert sorted(np.hstack([task.left for task in tasks])) == list(range(200))
     for task in tasks:
         assert not np.isin(units[task.right], units[task.train]).any()
@@ -45,7 +49,7 @@ def test_density_critics_find_the_pointwise_information_of_normals(critic):
     rng = np.random.default_rng(1)
     x, noise = rng.normal(size=(2, 2000))
     sides = sides_of(x, x + noise)
-    task, x, y = _tasks(sides, rng)[0], x[sides.source], (x + noise)[sides.source]
+    task, x, y = folds_of(sides, rng)[0], x[sides.source], (x + noise)[sides.source]
     errors = critic(task)[:, 0, 0] - true_ratios(x[task.left], y[task.left])
     # Five parameters, each good to about 1/√n.
     assert np.sqrt(np.mean(errors**2)) < 3 * math.sqrt(5 / len(task.train))
@@ -56,7 +60,7 @@ def test_with_the_true_critic_the_standard_error_is_the_spread_over_samples():
     for _ in range(100):
         x, noise = rng.normal(size=(2, 300))
         sides = sides_of(x, x + noise)
-        tasks, x, y = _tasks(sides, rng), x[sides.source], (x + noise)[sides.source]
+        tasks, x, y = folds_of(sides, rng), x[sides.source], (x + noise)[sides.source]
         right = np.vstack([task.right for task in tasks])
         ratios = true_ratios(x[right[:, :1]], y[right])
         estimates.append(information_estimate(HeldOut(right[:, 0], right, ratios, ratios), sides))
@@ -91,7 +95,7 @@ def test_functionals_of_two_classes_match_a_table():
 
 def held_out_information(critic, x, y):
     """The mean log ratio of each variant at the real pairs, and at the shuffled ones."""
-    task = _tasks(sides_of(x, y), np.random.default_rng(0))[0]
+    task = folds_of(sides_of(x, y), np.random.default_rng(0))[0]
     ratios = critic(task)
     return ratios[:, 0].mean(axis=0), np.exp(ratios[:, 1:]).mean(axis=(0, 1))
 
@@ -130,7 +134,7 @@ def test_the_interval_reaches_a_truth_that_the_critics_are_still_approaching():
     rng = np.random.default_rng(7)
     x, noise = rng.normal(size=(2, 40_000))
     sides = sides_of(x, x + noise)
-    tasks, x, y = _tasks(sides, rng), x[sides.source], (x + noise)[sides.source]
+    tasks, x, y = folds_of(sides, rng), x[sides.source], (x + noise)[sides.source]
     right = np.vstack([task.right for task in tasks])
     ratios, truth = true_ratios(x[right[:, :1]], y[right]), math.log(2) / 2
     estimate = information_estimate(HeldOut(right[:, 0], right, 0.6 * ratios, 0.5 * ratios), sides)

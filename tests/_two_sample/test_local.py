@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from knndiv._classifier.neighbourhoods import nearest_in_other_units
 from knndiv._data.inputs import to_dataset
 from knndiv._data.pool import pool_rows
+from knndiv._fit.neighbourhoods import nearest_in_other_units
 from knndiv._two_sample.local import local_features
 from knndiv._two_sample.significance import two_sample_p_value
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from knndiv._classifier.crossfit import cross_fit
 from knndiv._data.pool import pool_samples
+from knndiv._fit.samples import cross_fit
 from knndiv.experiments.loading import load
 from knndiv.experiments.protocols import Draw
 from knndiv.experiments.running.trial import run_estimator

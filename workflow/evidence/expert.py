@@ -11,8 +11,8 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.preprocessing import scale
 from threadpoolctl import threadpool_limits
 
-from knndiv._classifier.logistic import prior_log_odds
-from knndiv._classifier.stacking import Stacked
+from knndiv._fit.blending import Stacked
+from knndiv._fit.logistic import prior_log_odds
 from knndiv._inference.one_step import one_step_estimate
 from knndiv.experiments.protocols import one_fit
 from knndiv.functionals import resolve

@@ -20,7 +20,7 @@ from knndiv._text import listing
 
 UNSEEN = -1  # the code of a level that later rows have, and the pooled rows had not
 # Of more than `FEW_LEVELS`, only levels with this share of the rows get an indicator. The others
-# are left to the random effects of _classifier/levels.py.
+# are left to the random effects of _fit/levels.py.
 COMMON_SHARE = 0.03
 # Indicators of levels in one table. The benchmark's mixed table set these: long tables get fewest.
 INDICATOR_CELLS = 2_000_000

@@ -11,10 +11,16 @@ def deal_folds(pool: Pool, count: int, rng: np.random.Generator) -> np.ndarray:
     in_first = np.bincount(pool.units, pool.labels == 0) > 0
     in_second = np.bincount(pool.units, pool.labels == 1) > 0
     kind = in_first + 2 * in_second  # a unit is in the first sample, the second, or both
-    draws = rng.random(pool.units.max() + 1)
+    return deal_units(pool.units, kind, count, rng, by_size=pool.clustered and pool.series is None)
+
+
+def deal_units(
+    units: np.ndarray, kinds: np.ndarray, count: int, rng: np.random.Generator, by_size: bool = True
+) -> np.ndarray:
+    """A fold for each row, from its unit's number. Each kind of unit is spread evenly."""
     # Groups are dealt from the smallest up, so that the large ones do not meet in one fold.
-    sizes = np.bincount(pool.units) * (pool.clustered and pool.series is None)
-    return (np.argsort(np.lexsort((draws, sizes, kind))) % count)[pool.units]
+    sizes = np.bincount(units) * by_size
+    return (np.argsort(np.lexsort((rng.random(len(sizes)), sizes, kinds))) % count)[units]
 
 
 def may_train(pool: Pool, is_test: np.ndarray) -> np.ndarray:

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit
 
-from knndiv._classifier.non_negative import either_sign, non_negative_logistic
 from knndiv._explain.donors import matched_donors
 from knndiv._explain.fits import hellinger2_terms
 from knndiv._explain.rows import Rows
 from knndiv._explain.slots import to_slots
+from knndiv._fit.stack import either_sign, non_negative_logistic
 from knndiv._fitting import Fit
 
 # These bound the cost. A quarter of each sample is scored, within these numbers of rows.

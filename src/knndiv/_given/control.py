@@ -8,10 +8,10 @@ columns, whether or not the samples differ. Their other columns are thus a negat
 import numpy as np
 from scipy.special import expit, ndtri
 
-from knndiv._classifier.logistic import prior_log_odds
-from knndiv._classifier.neighbourhoods import nearest_in_other_units
 from knndiv._data.encoding import one_hot
 from knndiv._data.pool import Pool
+from knndiv._fit.logistic import prior_log_odds
+from knndiv._fit.neighbourhoods import nearest_in_other_units
 from knndiv._given.residuals import fit_residuals
 
 LEVEL = 0.02  # of the control, and so the most power that it costs

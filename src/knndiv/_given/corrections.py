@@ -10,13 +10,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from knndiv._classifier.crossfit import CrossFit
-from knndiv._classifier.levels import target_encoding
-from knndiv._classifier.logistic import prior_log_odds
-from knndiv._classifier.non_negative import either_sign, non_negative_logistic
-from knndiv._classifier.ratio import MAX_RATIO, FittedRatio
-from knndiv._classifier.stacking import Stacked
 from knndiv._data.encoder import EncodedRows
+from knndiv._fit.blending import Stacked
+from knndiv._fit.levels import target_encoding
+from knndiv._fit.logistic import prior_log_odds
+from knndiv._fit.ratio import MAX_RATIO, FittedRatio
+from knndiv._fit.samples import CrossFit
+from knndiv._fit.stack import either_sign, non_negative_logistic
 from knndiv._given.overlap import overlap_weights
 from knndiv._given.pooling import GivenPool
 from knndiv._given.regression import Regression

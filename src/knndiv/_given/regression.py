@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knndiv._classifier.maps import Chain, Columns, RowMap, standardiser
-from knndiv._classifier.transforms.coordinates import LINEAR_LIMIT
-from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.scaling import soft_clip
+from knndiv._fit.maps import Chain, Columns, RowMap, standardiser
+from knndiv._fit.transforms.coordinates import LINEAR_LIMIT
+from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._given.steps import (
     GaussianProcess,
     Levels,

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knndiv._classifier.transforms.coordinates import LINEAR_LIMIT
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.scaling import soft_clip
+from knndiv._fit.transforms.coordinates import LINEAR_LIMIT
 from knndiv._given.regression import Regression, Regressor
 from knndiv._storing import storable
 

@@ -14,14 +14,14 @@ import numpy as np
 from scipy.special import expit, ndtr
 from scipy.stats import rankdata
 
-from knndiv._classifier.logistic import prior_log_odds
-from knndiv._classifier.maps import standardiser
-from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
 from knndiv._data.ordering import distinct_rows
 from knndiv._data.pool import Pool
 from knndiv._data.scaling import canonical_columns, normal_scores, soft_clip
+from knndiv._fit.logistic import prior_log_odds
+from knndiv._fit.maps import standardiser
+from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._given.regression import Regressor
 from knndiv._given.residuals import Residuals, fit_residuals
 from knndiv._two_sample.features import LOCATION_PRIOR, Alternatives, list_alternatives

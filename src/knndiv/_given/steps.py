@@ -6,11 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from knndiv._classifier.learners.kernel import MATCHED_ROWS, KernelFit, nystroem
-from knndiv._classifier.maps import Chain, Columns, InBlocks, Linear, RowMap
 from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
 from knndiv._data.level_table import LevelTable
+from knndiv._fit.learners.kernel import MATCHED_ROWS, KernelFit, nystroem
+from knndiv._fit.maps import Chain, Columns, InBlocks, Linear, RowMap
 from knndiv._given.terms import Terms, select_forward
 from knndiv._storing import storable
 

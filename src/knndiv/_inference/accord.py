@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, ndtri
 
-from knndiv._classifier.crossfit import MAX_RATIO
 from knndiv._data.encoding import one_hot
 from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
+from knndiv._fit.ratio import MAX_RATIO
 from knndiv.functionals import Functional
 
 DOUBTFUL_P, CLEAR_P = 0.2, 0.02  # either side of the usual level

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from knndiv._classifier.crossfit import FOLDS, MAX_RATIO
-from knndiv._classifier.stacking import Stacked, Unresolved
+from knndiv._fit.blending import Stacked, Unresolved
+from knndiv._fit.driver import FOLDS
+from knndiv._fit.ratio import MAX_RATIO
 from knndiv._inference.linking import stratified_mean
 from knndiv.functionals import NAMED, Functional, PosteriorFunction
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, ndtri, stdtrit
 
-from knndiv._classifier.crossfit import MAX_RATIO
-from knndiv._classifier.stacking import DETECTION_THRESHOLD, Stacked
 from knndiv._data.dependence import count_units
 from knndiv._data.pool import Pool
 from knndiv._estimate import Estimate
+from knndiv._fit.blending import DETECTION_THRESHOLD, Stacked
+from knndiv._fit.ratio import MAX_RATIO
 from knndiv._inference.accord import effect_of_shift, least_mean, with_test
 from knndiv._inference.linking import make_estimate, stratified_mean
 from knndiv._inference.one_step import BIAS_SHARE, OneStep, one_step_estimate, one_step_terms

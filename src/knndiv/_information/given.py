@@ -13,6 +13,7 @@ something. So each fold first regresses x and y on z, which serves four ends.
   randomisation of Candès, Fan, Janson and Lv (2018).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -20,15 +21,15 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.scaling import soft_clip
+from knndiv._fit.driver import Learner
+from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._information import classifiers, critics
-from knndiv._information.crossfit import Folds, HeldOut, make_folds, stack_critics
+from knndiv._information.fold import Fold, broad, standardised
 from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_codes
 from knndiv._information.smoothing import Smoother
-from knndiv._information.task import Critic, PairTask, broad, standardised
+from knndiv._information.tasks import HeldOut, Pairs, make_tasks, stack_critics
 from knndiv._threads import map_in_threads
-from knndiv.neighbours import nearest
 from knndiv.neighbours._few import nearest_in_any_tie_order
 
 # Tuned by simulation on the development seeds.
@@ -78,10 +79,10 @@ class _Regression:
 
 @dataclass(frozen=True)
 class _Adjusted:
-    """One fold's tasks for both terms, and the held-out errors of its regressions of x and y."""
+    """One fold for both terms, and the held-out errors of its regressions of x and y."""
 
-    given: PairTask
-    joint: PairTask
+    given: Fold
+    joint: Fold
     errors: tuple[np.ndarray, np.ndarray]
     smoothness: tuple[float, float]
 
@@ -89,17 +90,25 @@ class _Adjusted:
 def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain:
     """Cross-fit both terms. `n_jobs` does not change the result."""
     assert sides.given is not None
-    folds = make_folds(sides, rng)
-    tasks = [
-        replace(task, views={"given": sides.given}, rng=rng.spawn(1)[0])
-        for task in folds.full + folds.halves
+    task, halved = make_tasks(sides, rng)
+    folds = [
+        replace(fold, views={"given": sides.given}, rng=rng.spawn(1)[0])
+        for fold in task.folds + halved.folds
     ]
-    adjusted = map_in_threads(_adjust, tasks, n_jobs)
-    full, halves = adjusted[: len(folds.full)], adjusted[len(folds.full) :]
-    of_given = replace(folds, full=[a.given for a in full], halves=[a.given for a in halves])
-    given = stack_critics(_choose_critics(of_given, has_x=False), of_given, rng, n_jobs)
-    of_joint = replace(folds, full=[a.joint for a in full], halves=[a.joint for a in halves])
-    joint = stack_critics(_choose_critics(of_joint, has_x=True), of_joint, rng, n_jobs, base=given)
+    adjusted = map_in_threads(_adjust, folds, n_jobs)
+    full, halves = adjusted[: len(task.folds)], adjusted[len(task.folds) :]
+    given = stack_critics(
+        _choose_critics(full[0].given),
+        replace(task, folds=[each.given for each in full]),
+        replace(halved, folds=[each.given for each in halves]),
+        rng,
+        n_jobs,
+    )
+    task, halved = (
+        _joint_task(task, full, given.ratios),
+        _joint_task(halved, halves, given.from_half),
+    )
+    joint = stack_critics(_choose_critics(task.folds[0]), task, halved, rng, n_jobs)
 
     falls = []
     for side in 0, 1:
@@ -110,55 +119,64 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
     return Gain(joint, given, (falls[0], falls[1]))
 
 
-def _choose_critics(folds: Folds, has_x: bool) -> list[Critic]:
-    """Critics of the columns as they are, of the summary of z, and of the residuals of x alone."""
-    x, y = folds.full[0].x, folds.full[0].y
-    mixture: Critic
-    if y.is_discrete:
-        chosen = classifiers.choose_classifiers(x)
+def _joint_task(task: Pairs, adjusted: list[_Adjusted], of_given: np.ndarray) -> Pairs:
+    """The ratios of z alone join its stack, which thus loses little to them. Twins share them."""
+    known = np.split(of_given, np.cumsum(list(map(len, task.tests)))[:-1])
+    folds = [
+        replace(each.joint, known=np.vstack([ratios, ratios]))
+        for each, ratios in zip(adjusted, known, strict=True)
+    ]
+    return replace(task, folds=folds)
+
+
+def _choose_critics(fold: Fold) -> list[Learner]:
+    """Critics of the columns as they are, of the summary of z, and of any residuals of x alone."""
+    mixture: Callable[[Fold], np.ndarray]
+    if fold.y.is_discrete:
+        chosen, mixture = classifiers.choose_classifiers(fold.x), classifiers.mixture_critic
         linear = partial(classifiers.discriminant_critic, view="values")
-        mixture, of_summary = classifiers.mixture_critic, [linear]
     else:
-        chosen = critics.choose_critics(x, y, is_brief=True)
-        linear = partial(critics.gaussian_critic, view="values")
+        chosen = critics.choose_critics(fold.x, fold.y)
         mixture = partial(critics.mixture_critic, reduce=critics.whole_sides)
-        of_summary = [linear, mixture]
-    chosen += [partial(_in_view, critic, "summary") for critic in of_summary]
-    if has_x:
-        chosen += [partial(_in_view, critic, "residuals") for critic in (linear, mixture)]
+        linear = partial(critics.gaussian_critic, view="values")
+    for view in fold.views:
+        chosen.append(Learner(f"mixture of {view}", partial(_in_view, mixture, view)))
+        chosen.append(Learner(f"linear in {view}", partial(_in_view, linear, view), costly=False))
+    if fold.known is not None:
+        chosen.append(Learner("given", lambda fold: fold.known[:, :, None], costly=False))
     return chosen
 
 
-def _in_view(critic: Critic, view: str, task: PairTask) -> np.ndarray:
-    return critic(replace(task, x=task.views[view]))
+def _in_view(critic: Callable[[Fold], np.ndarray], view: str, fold: Fold) -> np.ndarray:
+    return critic(replace(fold, x=fold.views[view]))
 
 
-def _adjust(task: PairTask) -> _Adjusted:
-    """From a task that has z as its view "given". Only its training rows are learned from."""
-    task = task.compact()
-    z = _trimmed(replace(task, x=task.views["given"]))
-    of_x = _regress(replace(task, x=z, y=_trimmed(task)))
-    of_y = _regress(replace(task, x=z, y=_trimmed(task.swapped())))
-    y = task.y if task.y.is_discrete else _without_explained(of_y, task.train)
+def _adjust(fold: Fold) -> _Adjusted:
+    """From a fold that has z as its view "given". Only its training rows are learned from."""
+    fold = fold.compact()
+    z = _trimmed(replace(fold, x=fold.views["given"]))
+    of_x = _regress(replace(fold, x=z, y=_trimmed(fold)))
+    of_y = _regress(replace(fold, x=z, y=_trimmed(fold.swapped())))
+    y = fold.y if fold.y.is_discrete else _without_explained(of_y, fold.train)
     summary = np.hstack([of_x.summary, of_y.summary])
     if not summary.size:
         summary = np.zeros((len(summary), 1), np.float32)
-    given = replace(task, x=z, y=y, views={"summary": _as_side(summary, task.train)})
+    given = replace(fold, x=z, y=y, views={"summary": _as_side(summary, fold.train)})
 
     # The twins come after all other rows.
-    count, held_out = len(summary), task.left
+    count, held_out = len(summary), fold.left
     rows = np.concatenate([np.arange(count), held_out])
-    x, residuals = _with_twins(of_x, held_out, _donors(summary, task))
-    joint = PairTask(
+    x, residuals = _with_twins(of_x, held_out, _donors(summary, fold))
+    joint = Fold(
         x=_beside(x, z.take(rows)),
         y=y.take(rows),
-        train=task.train,
+        train=fold.train,
         left=np.concatenate([held_out, count + np.arange(len(held_out))]),
-        right=np.vstack([task.right, task.right]),
-        rng=task.rng,
+        right=np.vstack([fold.right, fold.right]),
+        rng=fold.rng,
         views={
-            "summary": _as_side(np.hstack([residuals, summary[rows]]), task.train),
-            "residuals": _as_side(residuals, task.train),
+            "summary": _as_side(np.hstack([residuals, summary[rows]]), fold.train),
+            "residuals": _as_side(residuals, fold.train),
         },
     )
     return _Adjusted(
@@ -183,20 +201,20 @@ def _smoothness(regression: _Regression, z: Side) -> float:
     return float(np.max(products / (squares + NO_ERROR))) / SHOWN_BY_A_NEIGHBOUR
 
 
-def _trimmed(task: PairTask) -> Side:
+def _trimmed(fold: Fold) -> Side:
     """Its x, cut to the columns that a critic may see."""
-    values, scores = broad(task, "values"), broad(task, "scores")
-    return replace(task.x, values=values, scores=scores, components=values[:, :0])
+    values, scores = broad(fold, "values"), broad(fold, "scores")
+    return replace(fold.x, values=values, scores=scores, components=values[:, :0])
 
 
-def _regress(task: PairTask) -> _Regression:
-    """Of the task's y on its x."""
-    side, train = task.y, task.train
+def _regress(fold: Fold) -> _Regression:
+    """Of the fold's y on its x."""
+    side, train = fold.y, fold.train
     both = standardised(np.hstack([soft_clip(side.values, LIMIT), side.scores]), train)
-    smoother = Smoother(task)
+    smoother = Smoother(fold)
     fitted = smoother.predict(both)
     trained, held_out = (
-        np.mean((both - fitted)[rows] ** 2, axis=0).reshape(2, -1) for rows in (train, task.left)
+        np.mean((both - fitted)[rows] ** 2, axis=0).reshape(2, -1) for rows in (train, fold.left)
     )
     is_score = trained[1] < CLEARLY_LESS * trained[0]
     chosen = np.arange(len(is_score)) + len(is_score) * is_score
@@ -239,13 +257,15 @@ def _without_explained(regression: _Regression, train: np.ndarray) -> Side:
     return replace(adjusted, levels=side.levels)
 
 
-def _donors(summary: np.ndarray, task: PairTask) -> np.ndarray:
+def _donors(summary: np.ndarray, fold: Fold) -> np.ndarray:
     """For each held-out row, a training row whose z means about the same for x and for y."""
     # The noise shares the draws among rows that tie, as those of one category do.
-    points = summary + task.rng.normal(scale=1e-4, size=summary.shape)
-    near = nearest(points[task.train], points[task.left], min(DONORS, len(task.train)))
-    chosen = task.rng.integers(near.shape[1], size=len(near))
-    return task.train[near[np.arange(len(near)), chosen]]
+    points = summary + fold.rng.normal(scale=1e-4, size=summary.shape)
+    near = nearest_in_any_tie_order(
+        points[fold.train], points[fold.left], min(DONORS, len(fold.train))
+    )
+    chosen = fold.rng.integers(near.shape[1], size=len(near))
+    return fold.train[near[np.arange(len(near)), chosen]]
 
 
 def _with_twins(

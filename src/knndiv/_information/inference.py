@@ -12,9 +12,9 @@ from scipy.special import entr, ndtri, stdtrit
 
 from knndiv._estimate import Estimate
 from knndiv._inference.linking import stratified_mean
-from knndiv._information.crossfit import HeldOut
 from knndiv._information.given import Gain
 from knndiv._information.sides import Side, Sides
+from knndiv._information.tasks import HeldOut
 from knndiv._messages import Remark
 from knndiv._text import count, percent
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from knndiv._classifier.learners.mixtures import fit_mixtures, quadratic_features
-from knndiv._information.task import PairTask, rank_columns
+from knndiv._fit.learners.mixtures import fit_mixtures, quadratic_features
+from knndiv._information.fold import Fold, rank_columns
 
 # Tuned by simulation on the development seeds.
 ATOM_ROWS, MOST_ATOMS = 3, 30  # the rows that share a value, and such values in a column
@@ -28,14 +28,14 @@ CURVE_STEPS = 60
 CURVE_ROWS = 4000  # bounds the cost of those steps
 
 
-def atom_critic(task: PairTask) -> np.ndarray:
+def atom_critic(fold: Fold) -> np.ndarray:
     """Tables of the atoms of one column against those of another.
 
     An atom is a value that several rows share, such as a zero, a default or a gap. All other values
     of the column make one more class.
     """
-    train, found = task.train, []
-    of_x, of_y = (_atom_codes(side.values, train) for side in (task.x, task.y))
+    train, found = fold.train, []
+    of_x, of_y = (_atom_codes(side.values, train) for side in (fold.x, fold.y))
     for (i, a), (j, b) in product(of_x.items(), of_y.items()):
         shape = a.max() + 1, b.max() + 1
         seen = sparse.coo_array((np.ones(len(train)), (a[train], b[train])), shape).toarray()
@@ -45,13 +45,13 @@ def atom_critic(task: PairTask) -> np.ndarray:
         found.append((xlogy(seen, ratios).sum() - by_chance, i, j, np.log(ratios)))
 
     # Pairs of atoms that never meet would have any weight, so they are weighed apart from the rest.
-    variants = np.zeros((*task.right.shape, MOST_PAIRS, 2))
+    variants = np.zeros((*fold.right.shape, MOST_PAIRS, 2))
     found.sort(key=lambda each: -each[0])
     for index, (gain, i, j, table) in enumerate(found[:MOST_PAIRS]):
         if gain > CLEAR_GAIN:
-            ratios = table[of_x[i][task.left, None], of_y[j][task.right]]
+            ratios = table[of_x[i][fold.left, None], of_y[j][fold.right]]
             variants[:, :, index] = np.dstack([np.maximum(ratios, 0), np.minimum(ratios, 0)])
-    return variants.reshape(*task.right.shape, -1)
+    return variants.reshape(*fold.right.shape, -1)
 
 
 def _atom_codes(values: np.ndarray, train: np.ndarray) -> dict[int, np.ndarray]:
@@ -110,27 +110,27 @@ class _Band(NamedTuple):
     rows: np.ndarray
 
 
-def curve_critic(task: PairTask) -> np.ndarray:
+def curve_critic(fold: Fold) -> np.ndarray:
     """In some of the rows a column of y closely follows one of x, as a copy does.
 
     Random pairs of rows propose lines (Fischler and Bolles 1981). The most crowded line starts a
     mixture of a thin curve and the margin of y. The variants are a straight line, y as a curve
     in x, and x as a curve in y.
     """
-    pairs, train = _closest_pairs(task), task.train[:CURVE_ROWS]
+    pairs, train = _closest_pairs(fold), fold.train[:CURVE_ROWS]
     lines = max(LINES // len(pairs), FEWEST_LINES)
-    variants, used_x, used_y = np.zeros((*task.right.shape, 3)), set(), set()
+    variants, used_x, used_y = np.zeros((*fold.right.shape, 3)), set(), set()
     for i, j in pairs:
         if i in used_x or j in used_y:
             continue
-        x, y = task.x.values[:, i].astype(float), task.y.values[:, j].astype(float)
-        if (band := _most_crowded_band(x[train], y[train], lines, task.rng)) is None:
+        x, y = fold.x.values[:, i].astype(float), fold.y.values[:, j].astype(float)
+        if (band := _most_crowded_band(x[train], y[train], lines, fold.rng)) is None:
             continue
-        of_x, of_y, left = _fit_margin(x, task), _fit_margin(y, task), task.left[:, None]
+        of_x, of_y, left = _fit_margin(x, fold), _fit_margin(y, fold), fold.left[:, None]
         models = [
-            (_curve_features(x)[:, :2], left, y, of_y, task.right),
-            (_curve_features(x), left, y, of_y, task.right),
-            (_curve_features(y), task.right, x, of_x, left),
+            (_curve_features(x)[:, :2], left, y, of_y, fold.right),
+            (_curve_features(x), left, y, of_y, fold.right),
+            (_curve_features(y), fold.right, x, of_x, left),
         ]
         for variant, (features, at, target, margin, to) in enumerate(models):
             curve = _grow(band.rows, features[train], target[train], margin.take(train))
@@ -148,11 +148,11 @@ def _curve_features(x: np.ndarray) -> np.ndarray:
     return np.column_stack([np.ones(len(x)), x, bumps])
 
 
-def _closest_pairs(task: PairTask) -> list[tuple[int, int]]:
+def _closest_pairs(fold: Fold) -> list[tuple[int, int]]:
     """The pairs of columns in which most rows have nearly the same rank, or the opposite one."""
-    of_x, of_y = (rank_columns(each)[0][:SEARCHED_COLUMNS] for each in (task, task.swapped()))
+    of_x, of_y = (rank_columns(each)[0][:SEARCHED_COLUMNS] for each in (fold, fold.swapped()))
     pairs = list(product(of_x.tolist(), of_y.tolist()))
-    x, y = task.x.scores[task.train], task.y.scores[task.train]
+    x, y = fold.x.scores[fold.train], fold.y.scores[fold.train]
 
     def agreeing(pair: tuple[int, int]) -> int:
         a, b = x[:, pair[0]], y[:, pair[1]]
@@ -226,10 +226,10 @@ def _grow(first: np.ndarray, features: np.ndarray, y: np.ndarray, margin: _Margi
     return curve
 
 
-def _fit_margin(y: np.ndarray, task: PairTask) -> _Margin:
-    distinct, counts = np.unique(y[task.train], return_counts=True)
+def _fit_margin(y: np.ndarray, fold: Fold) -> _Margin:
+    distinct, counts = np.unique(y[fold.train], return_counts=True)
     places = np.searchsorted(distinct, y).clip(max=len(distinct) - 1)
     is_tied = (distinct[places] == y) & (counts[places] > 1)
-    mixture = fit_mixtures(y[task.train, None], np.ones(len(task.train)), task.rng)[0]
+    mixture = fit_mixtures(y[fold.train, None], np.ones(len(fold.train)), fold.rng)[0]
     density = np.exp(mixture.log_density(quadratic_features(y[:, None])))
-    return _Margin(density + 1e-12, is_tied * counts[places] / len(task.train))
+    return _Margin(density + 1e-12, is_tied * counts[places] / len(fold.train))

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from knndiv._classifier.transforms.whiten import principal_components
 from knndiv._data.dataset import Column, Dataset
 from knndiv._data.encoding import encode
 from knndiv._data.ordering import distinct_rows, renumber, scramble
@@ -17,6 +16,7 @@ from knndiv._data.repeats import (
     resampled_rows,
 )
 from knndiv._data.scaling import canonical_columns, normal_scores, soft_clip
+from knndiv._fit.transforms.whiten import principal_components
 from knndiv._messages import Remark
 
 MAX_COLUMNS = 128  # that a critic sees; of a wider side, half are its principal components

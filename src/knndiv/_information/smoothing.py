@@ -4,17 +4,17 @@ import numpy as np
 
 from knndiv._data.encoder import EncodedRows
 from knndiv._given.regression import Regressor
-from knndiv._information.task import PairTask, broad
+from knndiv._information.fold import Fold, broad
 
 
 class Smoother:
-    """Regresses the y of a task, or columns like it, on its x, from its training rows."""
+    """Regresses the y of a fold, or columns like it, on its x, from its training rows."""
 
-    def __init__(self, task: PairTask) -> None:
-        train = self._train = task.train
-        self._rows = EncodedRows(broad(task, "values"), broad(task, "scores"), task.x.levels)
+    def __init__(self, fold: Fold) -> None:
+        train = self._train = fold.train
+        self._rows = EncodedRows(broad(fold, "values"), broad(fold, "scores"), fold.x.levels)
         self._regressor = Regressor(
-            self._rows.take(train), weights=np.ones(len(train)), guides=task.y.scores[train]
+            self._rows.take(train), weights=np.ones(len(train)), guides=fold.y.scores[train]
         )
 
     def predict(self, targets: np.ndarray) -> np.ndarray:

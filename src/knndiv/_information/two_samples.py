@@ -7,8 +7,8 @@ from scipy.special import log_expit, rel_entr
 
 from knndiv._data.dataset import Column, Dataset
 from knndiv._data.tables.selection import MIN_ROWS
-from knndiv._information.crossfit import HeldOut
 from knndiv._information.sides import Sides
+from knndiv._information.tasks import HeldOut
 from knndiv.functionals import Functional
 
 

@@ -10,10 +10,10 @@ from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.special import ndtr
 
-from knndiv._classifier.transforms.cosines import cosines
-from knndiv._classifier.transforms.whiten import principal_axes
 from knndiv._data.encoding import one_hot
 from knndiv._data.scaling import soft_clip
+from knndiv._fit.transforms.cosines import cosines
+from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._two_sample.local import formula_features, local_features
 from knndiv.neighbours._few import squared_distances
 

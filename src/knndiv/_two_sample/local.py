@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from knndiv._classifier.neighbourhoods import nearest_in_other_units
-from knndiv._classifier.transforms.formulas import find_formulas
-from knndiv._classifier.transforms.whiten import principal_components
+from knndiv._fit.neighbourhoods import nearest_in_other_units
+from knndiv._fit.transforms.formulas import find_formulas
+from knndiv._fit.transforms.whiten import principal_components
 
 CROWDING_NEIGHBOURS = (2, 5, 12)
 CROWDED_SHARES = (0.01, 0.02, 0.05)

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from knndiv._classifier.crossfit import CrossFit
-from knndiv._classifier.levels import target_encoding
 from knndiv._data.pool import Pool
+from knndiv._fit.levels import target_encoding
+from knndiv._fit.samples import CrossFit
 from knndiv._two_sample.permutation import (
     MOST_PERMUTATIONS,
     exact_p_value,

@@ -177,7 +177,7 @@ def test_a_new_family_scenario_estimator_or_truth_reruns_nothing(rerun_by):
 def test_an_edit_to_a_family_or_to_the_default_estimator_reruns_that_alone(rerun_by):
     assert rerun_by(
         ("workflow/evidence/accuracy/families/core.py", "0.49", "0.4"),
-        ("knndiv/_classifier/crossfit.py", "FOLDS = ", "FOLDS = 1 + "),
+        ("knndiv/_fit/driver.py", "FOLDS = ", "FOLDS = 1 + "),
     ) == {"checker-boosted", "paper-auto"}
 
 

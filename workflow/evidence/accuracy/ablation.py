@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from knndiv._classifier.crossfit import CrossFit, cross_fit
-from knndiv._classifier.logistic import log_loss, prior_log_odds
-from knndiv._classifier.stacking import blend, stack
 from knndiv._data.pool import pool_samples
+from knndiv._fit.blending import blend, stack
+from knndiv._fit.logistic import log_loss, prior_log_odds
+from knndiv._fit.samples import CrossFit, cross_fit
 from knndiv._inference.linking import stratified_mean
 from knndiv._inference.uncertainty import TUNED, Tuning, make_estimates
 from knndiv.experiments.protocols import Answer, Answers, one_fit
