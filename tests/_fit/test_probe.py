@@ -56,7 +56,7 @@ def test_a_mixed_table_gets_costly_learners_only_if_they_are_needed(structure, g
     assert not is_continuous(pool.values)
     shares = []
     fit = cross_fit(pool, rng, n_jobs=1, advance=shares.append)
-    cheap = {(each.model, each.transform) for each in cheap_learners(pool)}
+    cheap = {(each.name, each.transform) for each in cheap_learners(pool)}
     assert bool({source[:2] for source in fit.sources} - cheap) == goes_on
     assert len(fit.sources) + fit.untried == MOST_VARIANTS
     assert sum(shares) == pytest.approx(1)
