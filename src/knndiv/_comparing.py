@@ -20,7 +20,7 @@ from knndiv._data.diagnostics import Reading, diagnose
 from knndiv._data.encoding import naming_gaps, plain_matrices
 from knndiv._data.pool import Pool, pool_gaps, pool_rows
 from knndiv._errors import OptionError
-from knndiv._explain.account import KeptFit
+from knndiv._explain.explainer import KeptFit
 from knndiv._fit.blending import stack
 from knndiv._fit.driver import Advance
 from knndiv._fit.samples import cross_fit

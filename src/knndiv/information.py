@@ -1,4 +1,9 @@
-"""`mutual_information` and `bayes_error`: how much one set of columns says about another."""
+"""`mutual_information` and `bayes_error`: how much one set of columns says about another.
+
+1. Pair and encode the rows.
+2. Cross-fit and stack critics of the pointwise information.
+3. Read off the bound that they reach on held-out rows, and add the last step of its learning curve.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from knndiv._estimate import Estimate
-from knndiv._explain.account import KeptFit
 from knndiv._explain.balance import Balance
+from knndiv._explain.explainer import KeptFit
 from knndiv._files import write_text
 from knndiv._report.as_html import as_html
 from knndiv._report.as_text import as_text
@@ -124,13 +124,13 @@ class Comparison:
         """
         import pandas as pd  # slow to load, and no other part of a result needs it
 
-        account = Findings.of(self).account
-        balance = pd.DataFrame(account.balance, columns=[each.name for each in fields(Balance)])
-        if account.dataset.weights is None:
+        explainer = Findings.of(self).explainer
+        balance = pd.DataFrame(explainer.balance, columns=[each.name for each in fields(Balance)])
+        if explainer.dataset.weights is None:
             del balance["unweighted_difference"]
         return Explanation(
-            columns=pd.DataFrame(column_records(account), columns=COLUMN_FIELDS),
-            regions=pd.DataFrame(region_records(account), columns=REGION_FIELDS),
+            columns=pd.DataFrame(column_records(explainer), columns=COLUMN_FIELDS),
+            regions=pd.DataFrame(region_records(explainer), columns=REGION_FIELDS),
             balance=balance,
         )
 

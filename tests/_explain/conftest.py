@@ -3,7 +3,7 @@ import pytest
 
 import knndiv
 from knndiv._data.inputs import to_dataset
-from knndiv._explain.account import Account, KeptFit
+from knndiv._explain.explainer import Explainer, KeptFit
 from knndiv._report.records import REGION_FIELDS, region_records
 
 
@@ -21,7 +21,7 @@ def find_regions():
 
     def run(x0, x1, **options):
         kept = KeptFit(to_dataset(x0, x1, **options), seed=0)
-        account = Account(kept, p_value=0.0, total=None, refits=False)
-        return pd.DataFrame(region_records(account), columns=REGION_FIELDS)
+        explainer = Explainer(kept, p_value=0.0, total=None, refits=False)
+        return pd.DataFrame(region_records(explainer), columns=REGION_FIELDS)
 
     return run

@@ -14,9 +14,8 @@ from knndiv._data.pool import pool_rows
 from knndiv._given.overlap import find_overlap
 from knndiv._given.pooling import split_pool
 from knndiv._given.significance import conditional_p_value
-from knndiv._report.as_json import as_json
 from knndiv._report.findings import Findings
-from knndiv._report.records import comparison_record
+from knndiv._report.records import as_json, comparison_record
 
 N = 500
 APART = 1.2  # the given column's means, in standard deviations

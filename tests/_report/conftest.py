@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from knndiv._data.inputs import to_dataset
-from knndiv._explain.account import KeptFit
+from knndiv._explain.explainer import KeptFit
 from knndiv._report.findings import Findings, Source
 from knndiv.results import Comparison, Estimate
 

@@ -11,10 +11,9 @@ from hypothesis import strategies as st
 
 from knndiv._messages import Remark
 from knndiv._report.as_image import as_image
-from knndiv._report.as_json import as_json
 from knndiv._report.as_text import as_text
 from knndiv._report.charts import round_ticks
-from knndiv._report.records import comparison_record
+from knndiv._report.records import as_json, comparison_record
 from knndiv._report.two_samples import describe
 from knndiv._report.wording import format_estimate, format_interval
 from knndiv.results import Estimate

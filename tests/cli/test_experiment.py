@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from knndiv.cli import extras, main
+from knndiv.cli import arguments, main
 
 
 def experiment(folder, *arguments):
@@ -29,7 +29,7 @@ def test_a_file_of_the_users_own_comes_first_and_a_mistake_is_the_exit_code(tmp_
 
 
 def test_without_snakemake_it_names_the_extra(monkeypatch, capsys):
-    monkeypatch.setattr(extras, "find_spec", lambda package: None)
+    monkeypatch.setattr(arguments, "find_spec", lambda package: None)
     assert main(["experiment", "--cores", "2"]) == 2
     assert "needs the 'workflow' extra" in capsys.readouterr().err
 

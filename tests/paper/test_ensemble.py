@@ -46,7 +46,7 @@ def test_it_equals_the_pipeline_on_the_same_split(monkeypatch, lam, ks, fraction
     weights = relaxed_weights(fractions, d, n, lam)
     rates = combine(trial["subsample_rates"], weights)
 
-    split = fitted.Split(*data, draw_subsamples(n, subsample_sizes(fractions, n), rng))
+    split = fitted.TrainAndTest(*data, draw_subsamples(n, subsample_sizes(fractions, n), rng))
     monkeypatch.setattr(fitted, "draw_split", lambda *_: split)
     points, _ = data.pooled()
     ensemble = Ensemble(lam, ks, fractions, d, rho).fit(points[:n], points[n:])

@@ -8,7 +8,7 @@ import numpy as np
 from knndiv._data.encoding import one_hot
 
 # A block spans so many autocorrelation times, unless a series would have fewer blocks than this.
-# Set by simulation on autoregressions, for the most power at the right level.
+# Set on autoregressions, for the most power at the level that the study `calibration` checks.
 BLOCK_TIMES = 3
 FEWEST_BLOCKS = 10
 FEW_GROUPS = 6  # with fewer in both samples, flipping their signs cannot reach 5%

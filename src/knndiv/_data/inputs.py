@@ -1,4 +1,9 @@
-"""Turn whatever the user passed into one Dataset."""
+"""Turn whatever the user passed into one `Dataset`: typed columns, with each row's sample and role.
+
+1. Wrap each container as a `Table`, and match their columns.
+2. Take out the groups and the weights, and any rows that cannot be used.
+3. Learn one schema from all the samples, and read every cell by it.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence

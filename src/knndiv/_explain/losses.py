@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from knndiv._estimate import Estimate
 from knndiv._explain.fits import FitSummary
-from knndiv._explain.reliance import Reliance
 from knndiv._explain.rows import Rows
+from knndiv._explain.shuffling import PermutationImportance
 from knndiv._inference.uncertainty import TUNED
 
 UNNOTICED = 16  # the χ² below which the learners may make no use of a column
@@ -47,11 +47,11 @@ def whole_loss(total: Estimate) -> Loss:
     return Loss(total.value, *total.confidence_interval(), is_measured=True)
 
 
-def bounded_loss(reliance: Reliance, total: Estimate, rows: Rows) -> Loss:
+def bounded_loss(shuffled: PermutationImportance, total: Estimate, rows: Rows) -> Loss:
     """From 0 to as much as the kept ratio relies on the column, or on its group."""
-    high = reliance.fall + rows.margin(reliance.error) + UNNOTICED * rows.chance
+    high = shuffled.fall + rows.margin(shuffled.error) + UNNOTICED * rows.chance
     return Loss(
-        value=reliance.fall / reliance.group_size,
+        value=shuffled.fall / shuffled.group_size,
         low=0.0,
         high=min(high, total.confidence_interval()[1]),
         is_measured=False,

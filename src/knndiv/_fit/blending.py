@@ -1,6 +1,6 @@
 """The stack of two samples' learners: shrunk as far as chance explains it, with calibrated tails.
 
-The constants were set by simulation, without the held-out families.
+The constants were set on the development families of the study `accuracy`.
 """
 
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Logistic regression whose ridge penalties are set by the evidence, not by cross-validation.
+"""Regressions whose ridge penalties are set by the evidence, not by cross-validation.
 
 MacKay (1992), "The evidence framework applied to classification networks".
 """
@@ -8,7 +8,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.special import expit
 
 # The weight of a block in the variance of one of its groups, in well-determined coefficients.
-# Tuned by simulation (docs/accuracy.md).
+# Set on the development families of the study `accuracy`.
 POOLING = 0.1
 
 
@@ -84,3 +84,30 @@ def _update_variances(
     of_block = np.bincount(blocks, beta**2)[blocks] / np.bincount(blocks, determined)[blocks]
     power, count = np.bincount(groups, beta**2)[groups], np.bincount(groups, determined)[groups]
     return np.clip((power + POOLING * of_block) / (count + POOLING), 1e-8, 1e4)
+
+
+def ridge_by_evidence(
+    products: np.ndarray,
+    variances: np.ndarray,
+    totals: np.ndarray,
+    rows: float,
+    ridges: np.ndarray,
+    least_evidence: float = -np.inf,
+) -> np.ndarray:
+    """Linear coefficients of orthogonal features by (feature, target), at the likeliest ridge.
+
+    Args:
+        products: The inner products of the features with the centred targets.
+        variances, totals: The sums of squares of the features, and of the targets.
+        rows: How many independent rows there are.
+        ridges: Those to choose from, for each target.
+        least_evidence: In deviance. A target that gains less gets no coefficient.
+    """
+    explained = 1 / (variances + ridges[:, None]) @ products**2
+    unexplained = np.maximum(1 - explained / (totals + 1e-12), 1e-6)
+    complexity = np.log1p(variances / ridges[:, None]).sum(axis=1)
+    deviances = rows * np.log(unexplained) + complexity[:, None]
+    best = np.where(
+        -deviances.min(axis=0) > least_evidence, ridges[deviances.argmin(axis=0)], np.inf
+    )
+    return (products / (variances[:, None] + best)).astype(np.float32)

@@ -83,3 +83,17 @@ def projection(x: np.ndarray, axes: np.ndarray) -> Chain:
     """The map to coordinates along the columns of `axes`, standardised as in `x`."""
     along_axes = Linear(axes.astype(np.float32))
     return Chain(along_axes, standardiser(along_axes(x)))
+
+
+def cosines(ranks: np.ndarray, orders: int) -> np.ndarray:
+    """The basis of Neyman's (1937) smooth test, by (row, column, order).
+
+    It is orthonormal in each column. What ties make redundant is 0.
+    """
+    frequencies = np.arange(1, orders + 1, dtype=np.float32)
+    waves = np.cos(np.pi * ranks.T[:, :, None] * frequencies)
+    waves -= waves.mean(axis=1, keepdims=True)
+    covariance = (waves.mT @ waves).astype(float) / len(ranks)
+    root = np.linalg.cholesky(covariance + 1e-4 * np.eye(len(frequencies)))
+    waves = waves @ np.linalg.inv(root).mT.astype(np.float32)
+    return (waves * (waves.var(axis=1, keepdims=True) > 0.5)).transpose(1, 0, 2)

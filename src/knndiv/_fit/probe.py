@@ -14,10 +14,10 @@ from knndiv._data.pool import Pool
 from knndiv._data.scaling import soft_clip
 from knndiv._fit.learners.mixtures import k_means
 from knndiv._fit.logistic import prior_log_odds
+from knndiv._fit.maps import cosines
 from knndiv._fit.neighbourhoods import nearest_in_other_units
 from knndiv._fit.stack import non_negative_logistic, with_intercept
 from knndiv._fit.transforms.coordinates import COMPACT_COLUMNS, LINEAR_LIMIT
-from knndiv._fit.transforms.cosines import cosines
 from knndiv._fit.transforms.ica import independent_axes
 from knndiv._fit.transforms.whiten import fit_whitening, principal_components
 

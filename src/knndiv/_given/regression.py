@@ -14,12 +14,12 @@ from knndiv._fit.maps import Chain, Columns, RowMap, standardiser
 from knndiv._fit.transforms.coordinates import LINEAR_LIMIT
 from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._given.steps import (
+    ForwardSelection,
     GaussianProcess,
     Levels,
     Part,
     Ridge,
-    Selection,
-    Step,
+    Smoothing,
     side_by_side,
     spread_out,
 )
@@ -61,8 +61,8 @@ class Regressor:
     def __init__(self, rows: EncodedRows, weights: np.ndarray, guides: np.ndarray) -> None:
         self._used = spread_out(len(weights), MAX_ROWS)
         self._rows, self._weights = rows.take(self._used), weights[self._used]
-        self._selection: list[Step] = []
-        self._smoothers: list[Step] = [
+        self._selection: list[Smoothing] = []
+        self._smoothers: list[Smoothing] = [
             Levels(category, self._rows, self._weights) for category in range(rows.levels.shape[1])
         ]
         if rows.values.shape[1] and guides.shape[1]:
@@ -101,7 +101,7 @@ class Regressor:
         indices = len(kept) + np.arange(inputs.axes.shape[1])
         bent = np.concatenate([np.arange(min(len(kept), BENT_COLUMNS)), indices])
         strengths = _pair_strengths(u[:, bent], (guides - fitted) * weights[:, None])
-        selection = Selection(inputs, list_terms(u, bent, strengths), rows, weights)
+        selection = ForwardSelection(inputs, list_terms(u, bent, strengths), rows, weights)
 
         kernels = [kept]
         if len(kept) > 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
 from knndiv._data.level_table import LevelTable
 from knndiv._fit.learners.kernel import MATCHED_ROWS, KernelFit, nystroem
+from knndiv._fit.logistic import ridge_by_evidence
 from knndiv._fit.maps import Chain, Columns, InBlocks, Linear, RowMap
 from knndiv._given.terms import Terms, select_forward
 from knndiv._storing import storable
@@ -19,10 +21,12 @@ LEAST_EVIDENCE = 4.0  # in deviance; a step that adds less is left out
 LANDMARKS = 200  # bounds the cost
 KERNEL_LENGTH = 0.5  # as a share of the median distance between landmarks
 
+_shrink = partial(ridge_by_evidence, ridges=RIDGES, least_evidence=LEAST_EVIDENCE)
+
 Part = Callable[[EncodedRows], np.ndarray]  # a fitted step: by (row, target)
 
 
-class Step(Protocol):
+class Smoothing(Protocol):
     def fit(self, residuals: np.ndarray) -> Part | None:
         """Fit centred targets, by (row, target). None if it explains nothing of any."""
 
@@ -118,7 +122,7 @@ class GaussianProcess(Ridge):
         return Chain(self._columns, KernelFit(self._kernel, readout, self._matched))
 
 
-class Selection:
+class ForwardSelection:
     """Least squares on the few terms that each target calls for."""
 
     def __init__(
@@ -165,18 +169,3 @@ class Levels:
         if not effects.any():
             return None
         return OfLevels(self._category, LevelTable.of(self._codes, effects, other=0))
-
-
-def _shrink(
-    products: np.ndarray, variances: np.ndarray, totals: np.ndarray, rows: float
-) -> np.ndarray:
-    """Ridge coefficients of orthogonal features, by (feature, target), at the likeliest ridge."""
-    totals = totals + 1e-12
-    explained = 1 / (variances + RIDGES[:, None]) @ products**2
-    unexplained = np.maximum(1 - explained / totals, 1e-6)
-    complexity = np.log1p(variances / RIDGES[:, None]).sum(axis=1)
-    deviances = rows * np.log(unexplained) + complexity[:, None]
-    ridges = np.where(
-        deviances.min(axis=0) < -LEAST_EVIDENCE, RIDGES[deviances.argmin(axis=0)], np.inf
-    )
-    return (products / (variances[:, None] + ridges)).astype(np.float32)

@@ -1,4 +1,9 @@
-"""The standard error, the allowance for bias, and the warnings that go with an estimate."""
+"""From a stacked log ratio to an `Estimate` of each functional.
+
+1. Take the one-step estimate on the held-out rows, and correct it by the fit's optimism.
+2. Find its standard error from the rows' terms, by unit if they depend on each other.
+3. Allow for the bias that may remain, and warn where the rows cannot bound it.
+"""
 
 import math
 from dataclasses import dataclass
@@ -29,7 +34,7 @@ class Tuning:
     bias_share: float = BIAS_SHARE  # the value is the held-out mean + c, where c = V + bias_share·O
     noise: float = 0.35  # the standard error is √(sampling error² + (noise·c)²)
     # The interval reaches reach·u·c further on, for what every learner missed, where u is the
-    # share of H² that is correction. A fit that lacks much of what it can tell lacks more besides.
+    # share of H² that is correction. If that share is large, more bias probably remains.
     reach: float = 4.0
 
 
@@ -153,7 +158,7 @@ def _has_no_upper_limit(
     if functional.has_bounded_mean:
         return False
     # A row that happens to lie beside the other sample's point mass gets its ratio too.
-    g, far = functional.g, MAX_RATIO * _one_sided(stacked, strays=1)
+    g, far = functional.g, MAX_RATIO * _one_sided(stacked, outliers=1)
     grows = np.abs(g(expit(far))) > 1.5 * np.abs(g(expit(far / 2)))
     parts = np.abs(g(expit(np.clip(stacked.held_out, -MAX_RATIO, MAX_RATIO))))
     beyond, whole = (
@@ -164,11 +169,11 @@ def _has_no_upper_limit(
     return beyond + unresolved > EXTRAPOLATED_SHARE * (whole + unresolved)
 
 
-def _one_sided(stacked: Stacked, strays: int = 0) -> np.ndarray:
-    """−1 for rows whose ratio is below all of x1's but `strays`, 1 if so above x0's, or else 0."""
+def _one_sided(stacked: Stacked, outliers: int = 0) -> np.ndarray:
+    """−1 for a ratio below all of x1's but `outliers`, 1 for one so above x0's, or else 0."""
     ratio, labels = stacked.held_out, stacked.labels
-    above = ratio > max(np.sort(ratio[labels == 0])[-1 - strays :].min(), CLEAR_RATIO)
-    below = ratio < min(np.sort(ratio[labels == 1])[: 1 + strays].max(), -CLEAR_RATIO)
+    above = ratio > max(np.sort(ratio[labels == 0])[-1 - outliers :].min(), CLEAR_RATIO)
+    below = ratio < min(np.sort(ratio[labels == 1])[: 1 + outliers].max(), -CLEAR_RATIO)
     return above.astype(float) - below
 
 

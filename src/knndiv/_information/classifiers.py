@@ -13,11 +13,10 @@ from knndiv._fit.learners.trees import boost
 from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.whiten import principal_components
 from knndiv._information.critics import TREE_COLUMNS, table_critic
-from knndiv._information.fold import Fold, broad, leading_scores, rank_columns
+from knndiv._information.fold import Fold, Smoother, broad, leading_scores, rank_columns
 from knndiv._information.sides import LIMIT, Side
-from knndiv._information.smoothing import Smoother
 
-# Tuned by simulation on the development seeds.
+# Set on the tasks of the study `information`, with other seeds than it reports.
 NARROW_COLUMNS = 16
 SHARING = (1.0, 8.0)  # the weight of the common shape in a class's own, in rows for a column
 MIXTURE_ROWS, MOST_ROWS = 30, 2500  # that a class needs for a mixture of its own, and can use

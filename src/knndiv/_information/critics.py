@@ -20,6 +20,7 @@ from knndiv._fit.maps import BLOCK_ROWS, InBlocks
 from knndiv._fit.training import TrainingSet
 from knndiv._information.fold import (
     Fold,
+    Smoother,
     broad,
     canonical_variates,
     leading_scores,
@@ -28,10 +29,9 @@ from knndiv._information.fold import (
 )
 from knndiv._information.sharp import atom_critic, curve_critic
 from knndiv._information.sides import LIMIT, Side
-from knndiv._information.smoothing import Smoother
 from knndiv.neighbours._few import nearest_in_any_tie_order
 
-# Tuned by simulation on the development seeds.
+# Set on the tasks of the study `information`, with other seeds than it reports.
 MIXTURE_COLUMNS = 5  # of each side
 MIXTURE_ROWS = 8000  # bounds the time
 COMPONENT_COUNTS = (1, 2, 4, 9, 20)

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.special import ndtri
 
+from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
 from knndiv._data.scaling import soft_clip
 from knndiv._fit.transforms.whiten import whitening_axes
+from knndiv._given.regression import Regressor
 from knndiv._information.sides import LIMIT, MAX_COLUMNS, Side
 
-# Tuned by simulation on the development seeds.
+# Set on the tasks of the study `information`, with other seeds than it reports.
 EDGE_MARGIN = 1.1
 CHANCE_COLUMNS = 0.1  # about how many idle columns pass as informative
 
@@ -115,3 +117,18 @@ def canonical_variates(fold: Fold, view: str) -> tuple[np.ndarray, np.ndarray, n
     count = int(np.count_nonzero(correlations > EDGE_MARGIN * edge))
     u, v = white[0] @ left.astype(np.float32), white[1] @ right.T.astype(np.float32)
     return u, v, correlations, max(count, 1)
+
+
+class Smoother:
+    """Regresses columns on the x of a fold's training rows, as `compare` does on given columns."""
+
+    def __init__(self, fold: Fold) -> None:
+        train = self._train = fold.train
+        self._rows = EncodedRows(broad(fold, "values"), broad(fold, "scores"), fold.x.levels)
+        self._regressor = Regressor(
+            self._rows.take(train), weights=np.ones(len(train)), guides=fold.y.scores[train]
+        )
+
+    def predict(self, targets: np.ndarray) -> np.ndarray:
+        """The fitted values of every row, from the `targets` of the training rows alone."""
+        return self._regressor.fit(targets[self._train])(self._rows)

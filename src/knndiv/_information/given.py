@@ -8,9 +8,9 @@ something. So each fold first regresses x and y on z, which serves four ends.
 - The residuals of x show what is new in it.
 - A y that z mostly explains is replaced by its residuals. That leaves the difference as it is,
   and makes both terms small.
-- Each held-out row gets a twin, with the same y and z, whose x is drawn anew given z. If x adds
-  nothing, the critics can do no better on the row than on its twin. This is the conditional
-  randomisation of Candès, Fan, Janson and Lv (2018).
+- Each held-out row gets a conditional resample, with the same y and z, whose x is drawn anew given
+  z. If x adds nothing, the critics can do no better on the row than on its resample. This is the
+  conditional randomisation of Candès, Fan, Janson and Lv (2018).
 """
 
 from collections.abc import Callable
@@ -25,21 +25,20 @@ from knndiv._data.scaling import soft_clip
 from knndiv._fit.driver import Learner
 from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._information import classifiers, critics
-from knndiv._information.fold import Fold, broad, standardised
+from knndiv._information.fold import Fold, Smoother, broad, standardised
 from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_codes
-from knndiv._information.smoothing import Smoother
 from knndiv._information.tasks import HeldOut, Pairs, make_tasks, stack_critics
 from knndiv._threads import map_in_threads
 from knndiv.neighbours._few import nearest_in_any_tie_order
 
-# Tuned by simulation on the development seeds.
+# Set on the tasks of the study `information`, with other seeds than it reports.
 MOSTLY_EXPLAINED = 0.6  # the share of a column's variance
 VARYING_SPREAD = 0.25  # the standard deviation of a fitted log spread
 CLEARLY_LESS = 0.9  # normal scores are regressed if they leave this share of what the values leave
 LEVEL_AXES, SPREAD_AXES = 3, 1  # of the fitted values of a side, that sum up z
 NOTABLE_VARIANCE = 0.005  # of such an axis
 LEAST_SIZE = 0.2  # is added to the size of a residual before its log, in mean sizes
-DONORS = 3  # the nearest training rows, one of which gives a twin its x
+DONORS = 3  # the nearest training rows, one of which gives a resample its x
 FEW_COLUMNS = 3
 NEARLY_DETERMINED = 0.05  # the share of the variance that z leaves
 SHOWN_BY_A_NEIGHBOUR = 0.5  # about so much of a misfit is also in the nearest row
@@ -51,7 +50,7 @@ class Gain:
     """The held-out fits of both terms.
 
     Attributes:
-        joint: That of x and z together. It has twins.
+        joint: That of x and z together. It has resamples.
         given: That of z alone.
         falls: For x and for y, by what share the error of the regression on z is greater with half
             of the training rows. Of several columns, it is the greatest. It is at least the
@@ -120,7 +119,7 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
 
 
 def _joint_task(task: Pairs, adjusted: list[_Adjusted], of_given: np.ndarray) -> Pairs:
-    """The ratios of z alone join its stack, which thus loses little to them. Twins share them."""
+    """The ratios of z alone join its stack, which thus loses little to them."""
     known = np.split(of_given, np.cumsum(list(map(len, task.tests)))[:-1])
     folds = [
         replace(each.joint, known=np.vstack([ratios, ratios]))
@@ -163,10 +162,10 @@ def _adjust(fold: Fold) -> _Adjusted:
         summary = np.zeros((len(summary), 1), np.float32)
     given = replace(fold, x=z, y=y, views={"summary": _as_side(summary, fold.train)})
 
-    # The twins come after all other rows.
+    # The resamples come after all other rows.
     count, held_out = len(summary), fold.left
     rows = np.concatenate([np.arange(count), held_out])
-    x, residuals = _with_twins(of_x, held_out, _donors(summary, fold))
+    x, residuals = _with_resamples(of_x, held_out, _donors(summary, fold))
     joint = Fold(
         x=_beside(x, z.take(rows)),
         y=y.take(rows),
@@ -268,13 +267,13 @@ def _donors(summary: np.ndarray, fold: Fold) -> np.ndarray:
     return fold.train[near[np.arange(len(near)), chosen]]
 
 
-def _with_twins(
+def _with_resamples(
     regression: _Regression, held_out: np.ndarray, donors: np.ndarray
 ) -> tuple[Side, np.ndarray]:
-    """x and its residuals, each followed by those of the twins.
+    """x and its residuals, each followed by those of the resamples.
 
-    A twin has its donor's x. In a fine column it has only the donor's residual, and adds that to
-    its own fitted value.
+    A resample has its donor's x. In a fine column it has only the donor's residual, and adds that
+    to its own fitted value.
     """
     count, fitted, spreads = len(regression.fitted), regression.fitted, regression.spreads
     x = regression.side.take(np.concatenate([np.arange(count), donors]))
@@ -284,8 +283,8 @@ def _with_twins(
         order = np.argsort(observed[:, j])
         for view in x.values, x.scores:
             view[count:, j] = np.interp(shifted[:, j], observed[order, j], view[order, j])
-    of_twins = np.where(regression.is_fine, shifted, observed[donors]) - fitted[held_out]
-    return x, np.vstack([regression.residuals, of_twins / spreads[held_out]])
+    of_resamples = np.where(regression.is_fine, shifted, observed[donors]) - fitted[held_out]
+    return x, np.vstack([regression.residuals, of_resamples / spreads[held_out]])
 
 
 def _beside(x: Side, z: Side) -> Side:

@@ -18,7 +18,7 @@ from knndiv._information.tasks import HeldOut
 from knndiv._messages import Remark
 from knndiv._text import count, percent
 
-# These were set by simulation, for coverage, on the development seeds.
+# Set for coverage on the tasks of the study `information`, with other seeds than it reports.
 REACH_ON = 2.0  # in corrections; enough for a gap that closes as n^(âˆ’0.4)
 MISFIT = 0.06  # of the value: what no critic can fit, however many rows it has
 CORRECTION_NOISE = 0.3
@@ -29,7 +29,8 @@ RESOLVED = 0.5  # the critics resolve information up to so much less than log âˆ
 STILL_RISING = 0.15  # the correction's share of the value
 SHARP, SHARP_STEP = 1.0, 0.08  # information that is so large, and rises so fast, may have no end
 CUT_SHARE = 0.05  # information that loses so much of itself to the cap on a ratio may have no end
-LEFT_BY_A_FALL = 1.5  # the share of a regression's error that more rows would remove, in last falls
+# More rows would remove so many times the last step of a regression's learning curve.
+REMAINING_ERROR_FACTOR = 1.5
 NOTABLE_ERROR, NOTABLE_CORRECTION = 0.01, 0.05  # smaller ones are not worth a warning
 FEW_ROWS, RARE_ROWS = 100, 10
 NOTABLE_RARE = 0.02  # of the rows; rare classes with fewer hardly move the value
@@ -64,22 +65,28 @@ def information_estimate(fit: HeldOut, sides: Sides, stated: float | None = None
 def conditional_estimate(gain: Gain, sides: Sides) -> Estimate:
     """In nats. The two fits are compared row by row, so the standard error allows for both."""
     joint, given, units = gain.joint, gain.given, sides.units[gain.joint.rows]
-    assert joint.of_twins is not None
-    with_x, without_x, with_twins, half_with_x, half_without_x = (
+    assert joint.of_resamples is not None
+    with_x, without_x, with_resamples, half_with_x, half_without_x = (
         _information_terms(ratios, joint, sides)
-        for ratios in (joint.ratios, given.ratios, joint.of_twins, joint.from_half, given.from_half)
+        for ratios in (
+            joint.ratios,
+            given.ratios,
+            joint.of_resamples,
+            joint.from_half,
+            given.from_half,
+        )
     )
-    held, over_twins = _mean(with_x - without_x, units), _mean(with_x - with_twins, units)
+    held, over_resamples = _mean(with_x - without_x, units), _mean(with_x - with_resamples, units)
     from_half = half_with_x - half_without_x
     step = float(np.mean((with_x - without_x)[: len(from_half)] - from_half))
-    # The second fit may beat the first by luck. It beats the twins only by what x itself tells.
-    detected = min(held.detection(held.value), over_twins.detection(over_twins.value))
+    # The second fit may beat the first by luck. It beats the resamples only by what x itself tells.
+    detected = min(held.detection(held.value), over_resamples.detection(over_resamples.value))
     known = max(float(without_x.mean()), 0.0)
     estimate = _extrapolate(joint, sides, held, step, detected, known)
 
     # What both regressions on z have yet to learn could pass for a tie between x and y. Its squared
     # correlation is at most the product of the two shares (Shah and Peters 2020).
-    of_x, of_y = (min(LEFT_BY_A_FALL * fall, 1.0) for fall in gain.falls)
+    of_x, of_y = (min(REMAINING_ERROR_FACTOR * fall, 1.0) for fall in gain.falls)
     unlearned = -math.log1p(-of_x * of_y) / 2 if of_x * of_y < 1 else math.inf
     below, above = estimate.bias_allowance
     below += min(unlearned + MISFIT * estimate.value, estimate.value)

@@ -11,7 +11,7 @@ from scipy.special import xlogy
 from knndiv._fit.learners.mixtures import fit_mixtures, quadratic_features
 from knndiv._information.fold import Fold, rank_columns
 
-# Tuned by simulation on the development seeds.
+# Set on the tasks of the study `information`, with other seeds than it reports.
 ATOM_ROWS, MOST_ATOMS = 3, 30  # the rows that share a value, and such values in a column
 ATOM_PRIOR = 0.1  # the rows that the hypothesis of independence counts for in a cell
 CLEAR_GAIN = 3.0  # in log-likelihood, beyond what the best of the search gains by chance

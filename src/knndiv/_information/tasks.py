@@ -44,7 +44,7 @@ class HeldOut:
     right: np.ndarray
     ratios: np.ndarray
     from_half: np.ndarray  # for the first rows
-    of_twins: np.ndarray | None = None  # like `ratios`, with each row's x drawn anew
+    of_resamples: np.ndarray | None = None  # like `ratios`, with each row's x drawn anew
 
 
 @dataclass(frozen=True)
@@ -96,8 +96,8 @@ def stack_critics(
     """Fit and blend the critics, and then those that have a share in the blend to the halves."""
     ratios, used = _blend(task, _fit_with_networks(task, critics, rng, n_jobs))
     from_half, _ = _blend(halved, fit_learners(halved, used, rng, n_jobs, early_look=False))
-    of_twins = ratios[:, 1] if ratios.shape[1] > 1 else None
-    return HeldOut(np.hstack(task.tests), task.right, ratios[:, 0], from_half[:, 0], of_twins)
+    of_resamples = ratios[:, 1] if ratios.shape[1] > 1 else None
+    return HeldOut(np.hstack(task.tests), task.right, ratios[:, 0], from_half[:, 0], of_resamples)
 
 
 def _fit_with_networks(
@@ -139,7 +139,7 @@ def make_tasks(sides: Sides, rng: np.random.Generator) -> tuple[Pairs, Pairs]:
     dealt = deal_units(units, classes, min(FOLDS, enough, len(classes) // 2), rng)
     partners = int(np.clip(PAIRS // len(units), FEWEST_PARTNERS, MOST_PARTNERS))
     if sides.given is not None:
-        partners //= 2  # since twins double the rows to be scored
+        partners //= 2  # since resamples double the rows to be scored
     partners = min(partners, np.bincount(dealt).min() - 1)
     examples = np.unique(y.codes, return_index=True)[1]
     most = MAX_PAIRS // max(len(examples) * y.is_discrete, FEWEST_PARTNERS)

@@ -1,4 +1,9 @@
-"""`compare_many`: the way from many samples to a table of comparisons, stage by stage."""
+"""`compare_many`: from many samples to a table of comparisons.
+
+1. Find the samples, and the pairs that are to be compared.
+2. Run `compare` on each pair, and keep a small outcome.
+3. Adjust the p-values by Holm's method, and look for a lasting change.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
@@ -15,7 +20,7 @@ from knndiv._many.model import Overview, Pair, Row, Sentence
 from knndiv._many.reading.pairs import choose_pairs, find_reference
 from knndiv._many.reading.samples import find_samples
 from knndiv._many.result import Comparisons
-from knndiv._many.running import Task, Work, measure
+from knndiv._many.running import Settings, Work, measure
 from knndiv._many.table import make_rows
 from knndiv._messages import Remarks
 from knndiv._report.wording import describe_columns
@@ -107,20 +112,20 @@ def compare_many(
     if members and not named and members[0] > 0:
         remarks.note("later_reference", period=quote(found.names[members[0]]))
 
-    task = Task(
+    settings = Settings(
         options,
         entropy,
         comparisons=len(pairs),
         has_reference=bool(members),
         seeks_copies=bool(members) and not found.are_periods,
     )
-    work = Work(found, members, task, progress)
+    work = Work(found, members, settings, progress)
     reading = _Reading(work, remarks)
     outcomes = dict(zip(pairs, work.run(measure, pairs, reading.read), strict=True))
     rows = make_rows(found.labels, sizes, members, outcomes)
     if all(row.outcome is None for row in rows):
         # The cause is then in the options, and this raises it in full.
-        task.compare(work.dataset_of(pairs[0]))
+        settings.compare(work.dataset_of(pairs[0]))
     return Comparisons(_overview(sizes, rows, reading), work)
 
 
@@ -167,7 +172,7 @@ def _checked_options(
 
 def _overview(sizes: list[int], rows: list[Row], reading: _Reading) -> Overview:
     work, remarks = reading.work, reading.remarks
-    samples, shown = work.samples, work.task.options.functionals[0]
+    samples, shown = work.samples, work.settings.options.functionals[0]
     null, shifted = (shown.null_mean + change for change in (0, effect_of_shift(shown, 1.0)))
     return Overview(
         functional=shown.name,

@@ -133,7 +133,7 @@ class Comparisons:
             )
         row = self._row(sample, other)
         assert row.pair is not None
-        return self._work.task.compare(self._work.dataset_of(row.pair))
+        return self._work.settings.compare(self._work.dataset_of(row.pair))
 
     def summary(self) -> str:
         """Return the report that the command prints, as plain text."""

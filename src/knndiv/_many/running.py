@@ -36,7 +36,7 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class Task:
+class Settings:
     """What every comparison of a table shares, but for the data. It is sent to each worker."""
 
     options: Options  # its first functional is the one that is shown
@@ -57,7 +57,7 @@ class Work:
 
     samples: Samples
     reference: Sequence[int]  # positions among the samples
-    task: Task
+    settings: Settings
     progress: bool
 
     def dataset_of(self, pair: Pair) -> Dataset:
@@ -70,21 +70,21 @@ class Work:
 
     def run(
         self,
-        job: Callable[[Any, Task], _Result],
+        job: Callable[[Any, Settings], _Result],
         pairs: Sequence[Pair],
         read: Callable[[Pair], Any] | None = None,
     ) -> list[_Result]:
         """Call `job` for each pair's dataset, on the caller's joblib backend if there is one."""
         if not pairs:
             return []
-        n_jobs = self.task.options.n_jobs
+        n_jobs = self.settings.options.n_jobs
         # Those of this machine: a cluster's backend may not be able to tell its own until it runs.
         cores = n_jobs if n_jobs > 0 else max(cpu_count() + 1 + n_jobs, 1)
         threads = max(min(cores, cpu_count()) // len(pairs), 1)
-        task = replace(self.task, options=replace(self.task.options, n_jobs=threads))
+        settings = replace(self.settings, options=replace(self.settings.options, n_jobs=threads))
         prefer = "processes" if len(pairs) >= FEWEST_FOR_PROCESSES else "threads"
         # joblib takes the pairs a few at a time, so few of them are in memory at once.
-        calls = (delayed(job)((read or self.dataset_of)(pair), task) for pair in pairs)
+        calls = (delayed(job)((read or self.dataset_of)(pair), settings) for pair in pairs)
         results = []
         with progress_bar(self.progress) as advance:
             for result in _in_parallel(
@@ -108,47 +108,51 @@ def _in_parallel(calls: Iterator[Any], n_jobs: int, prefer: str) -> Iterator[Any
     return iter(parallel(calls))
 
 
-def measure(dataset: Dataset | Sentence, task: Task) -> Outcome | Sentence:
+def measure(dataset: Dataset | Sentence, settings: Settings) -> Outcome | Sentence:
     """Compare one pair. If it is refused, return the reason, so that the others go on."""
     if isinstance(dataset, Sentence):
         return dataset
     try:
-        comparison = task.compare(dataset)
+        comparison = settings.compare(dataset)
     except ValueError as error:
         return Sentence.of(error)
     with one_thread():
-        return _outcome(comparison, task)
+        return _outcome(comparison, settings)
 
 
-def _outcome(comparison: Comparison, task: Task) -> Outcome:
+def _outcome(comparison: Comparison, settings: Settings) -> Outcome:
     findings, kept = Findings.of(comparison, refits=False), comparison._fit
     assert kept is not None
     dataset = findings.dataset
     pool = kept.fit.pool if kept.fit else pool_rows(dataset)
-    copies_rng, test_rng = np.random.default_rng([task.entropy, 1]).spawn(2)
+    copies_rng, test_rng = np.random.default_rng([settings.entropy, 1]).spawn(2)
 
     warnings = list(comparison.warnings)
     near_copies = None
-    if task.seeks_copies and not dataset.independent:
+    if settings.seeks_copies and not dataset.independent:
         near_copies = share_of_near_copies(pool, dataset.labels, copies_rng)
         if near_copies >= NOTABLE_SHARE:
             # One sentence and one share will do.
             others = [w for w in warnings if code_of(w) not in _GUARDS_OF_COPIES]
             warnings = [Remark("copies", share=near_copies), *others]
     influence = None
-    if task.has_reference and findings.log_ratios is not None:
-        shown = task.options.functionals[0]
+    if settings.has_reference and findings.log_ratios is not None:
+        shown = settings.options.functionals[0]
         estimate = comparison.estimates[shown.name]
         influence = reference_influence(dataset, findings.log_ratios, shown, estimate)
     leading = findings.leading_roles[:_LEADING_COLUMNS] if findings.differs else []
     change = ""
-    if leading and leading[0].alone.hellinger2 < leading[0].promise / 2 and findings.relations:
+    if (
+        leading
+        and leading[0].alone.hellinger2 < leading[0].expected_importance / 2
+        and findings.relations
+    ):
         change = describe_relation(findings.relations[0], findings)
     elif leading and leading[0].alone.beyond_chance:
         change = describe_change(Summary(leading[0].alone.column, findings), findings)
     return Outcome(
         comparison.estimates,
-        finer_p_value(comparison.p_value, pool, task.comparisons, test_rng),
+        finer_p_value(comparison.p_value, pool, settings.comparisons, test_rng),
         columns=tuple(role.name for role in leading),
         change=change,
         warnings=tuple(map(Sentence.of, warnings)),

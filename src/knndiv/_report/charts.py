@@ -12,7 +12,7 @@ from knndiv._report import wording
 from knndiv._report.document import BLUE, RED, SIDES, Bar, Chart, Gauge, Plot, Span, Style, Tick
 from knndiv._report.findings import Findings
 from knndiv._report.sentences.changes import predictor_title, residual_title, strata_range
-from knndiv._report.summaries import Side, Summary, bin_count
+from knndiv._report.summaries import SampleSummary, Summary, bin_count
 from knndiv._text import FEWEST_TO_NAME, percent, short_name, shorten
 
 _MOST_TICKS, _MOST_LONG_TICKS, _LONG_TICK = 5, 3, 6  # a long tick has more characters than this
@@ -103,7 +103,9 @@ def _histogram(summary: Summary, height: float = 7) -> Plot:
     return _outlines([side.finite for side in summary.sides], edges, ticks, height)
 
 
-def _outlines(sides: list[Side], edges: np.ndarray, ticks: list[Tick], height: float = 7) -> Plot:
+def _outlines(
+    sides: list[SampleSummary], edges: np.ndarray, ticks: list[Tick], height: float = 7
+) -> Plot:
     """Each sample's histogram, on one scale."""
     shares = np.array([side.histogram(edges) for side in sides])
     top, across = 1.03 * shares.max(), np.linspace(0, 100, len(edges)).repeat(2)
@@ -123,7 +125,10 @@ def _bands(relation: Relation, across: Summary, up: Summary, findings: Findings)
         points = []
         for stratum in range(len(relation.evidence)):
             rows = (relation.strata == stratum) & (findings.dataset.labels == label)
-            x, y = (Side(each.column.values[rows], findings.shares[rows]) for each in (across, up))
+            x, y = (
+                SampleSummary(each.column.values[rows], findings.shares[rows])
+                for each in (across, up)
+            )
             if x.has_quartiles:
                 places = np.interp(y.quantiles(0.25, 0.5, 0.75), [bottom, top], [0, 100])
                 points.append([np.interp(x.quantiles(0.5)[0], [left, right], [0, 100]), *places])

@@ -9,7 +9,7 @@ import numpy as np
 
 from knndiv._data.dataset import Dataset
 from knndiv._estimate import Estimate
-from knndiv._explain.account import Account, KeptFit, Role
+from knndiv._explain.explainer import Explainer, KeptFit, Role
 from knndiv._explain.ranking import SIGNIFICANCE
 from knndiv._explain.relations import Relation
 from knndiv._messages import DOUBTS, Remarks, code_of, for_command
@@ -93,13 +93,13 @@ class Findings:
         return cls(source, comparison, dataset, refits)
 
     @property
-    def account(self) -> Account:
+    def explainer(self) -> Explainer:
         fit, comparison = self.comparison._fit, self.comparison
         assert fit is not None
-        if self.refits not in fit.accounts:
+        if self.refits not in fit.explainers:
             total = comparison.estimates.get("hellinger2")
-            fit.accounts[self.refits] = Account(fit, comparison.p_value, total, self.refits)
-        return fit.accounts[self.refits]
+            fit.explainers[self.refits] = Explainer(fit, comparison.p_value, total, self.refits)
+        return fit.explainers[self.refits]
 
     @property
     def titles(self) -> list[str]:
@@ -118,26 +118,30 @@ class Findings:
     @property
     def has_closer_find(self) -> bool:
         """Whether a region or a column is beyond chance, though the test of all columns is not."""
-        return not self.differs and bool(self.account.regions or self.leading_roles)
+        return not self.differs and bool(self.explainer.regions or self.leading_roles)
 
     @property
     def hellinger2(self) -> Estimate | None:
         """The leading measure. The default method has it even if it was not asked for."""
         if "hellinger2" in self.comparison.estimates:
             return self.comparison.estimates["hellinger2"]
-        return None if self.log_ratios is None else self.account.total
+        return None if self.log_ratios is None else self.explainer.total
 
     @property
     def leading_roles(self) -> list[Role]:
         """The columns that stand clear of chance, the most important first."""
-        roles = self.account.roles
+        roles = self.explainer.roles
         if self.differs:
-            return [role for role in roles if (role.importance if self.refits else role.promise)]
+            return [
+                role
+                for role in roles
+                if (role.importance if self.refits else role.expected_importance)
+            ]
         return [role for role in roles if role.alone.p_value < _UNEXPECTED_P_VALUE]
 
     @property
     def relations(self) -> list[Relation]:
-        return self.account.relations if self.differs else []
+        return self.explainer.relations if self.differs else []
 
     @cached_property
     def log_ratios(self) -> np.ndarray | None:

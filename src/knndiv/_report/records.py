@@ -1,5 +1,7 @@
 """Results as plain records, for the JSON and for data frames."""
 
+import json
+import math
 from dataclasses import astuple
 from typing import Any
 
@@ -8,7 +10,7 @@ import numpy as np
 from knndiv._data.dataset import Column
 from knndiv._data.paired import Paired
 from knndiv._estimate import Estimate
-from knndiv._explain.account import Account
+from knndiv._explain.explainer import Explainer
 from knndiv._messages import for_command
 from knndiv._report.findings import Findings
 
@@ -23,20 +25,20 @@ REGION_FIELDS = (
 )
 
 
-def column_records(account: Account) -> list[dict[str, Any]]:
+def column_records(explainer: Explainer) -> list[dict[str, Any]]:
     rows = [
         (
             *(role.name, role.alone.column.kind, role.importance),
             *(role.alone.hellinger2, role.alone.low, role.alone.high),
             *(role.loss.value, role.loss.low, role.loss.high, role.copies, role.loss.is_measured),
         )
-        for role in account.roles
+        for role in explainer.roles
     ]
     return [dict(zip(COLUMN_FIELDS, row, strict=True)) for row in rows]
 
 
-def region_records(account: Account) -> list[dict[str, Any]]:
-    rows = [(r.rule, *astuple(r.shares[0]), *astuple(r.shares[1])) for r in account.regions]
+def region_records(explainer: Explainer) -> list[dict[str, Any]]:
+    rows = [(r.rule, *astuple(r.shares[0]), *astuple(r.shares[1])) for r in explainer.regions]
     return [dict(zip(REGION_FIELDS, row, strict=True)) for row in rows]
 
 
@@ -48,7 +50,7 @@ def estimate_record(estimate: Estimate) -> dict[str, float]:
 
 def comparison_record(findings: Findings) -> dict[str, Any]:
     samples, comparison = findings.samples, findings.comparison
-    differences = sorted((r.alone for r in findings.account.roles), key=lambda d: -d.hellinger2)
+    differences = sorted((r.alone for r in findings.explainer.roles), key=lambda d: -d.hellinger2)
     return {
         "n0": samples[0].used,
         "n1": samples[1].used,
@@ -80,8 +82,8 @@ def comparison_record(findings: Findings) -> dict[str, Any]:
             "hellinger2": estimate_record(comparison.given),
             "overlap": comparison.overlap,
         },
-        "column_importance": column_records(findings.account),
-        "regions": region_records(findings.account),
+        "column_importance": column_records(findings.explainer),
+        "regions": region_records(findings.explainer),
     }
 
 
@@ -101,3 +103,16 @@ def paired_record(estimate: Estimate, paired: Paired, row_numbers: np.ndarray) -
 
 def _input_names(columns: list[Column]) -> list[str]:
     return list(dict.fromkeys(column.input_name for column in columns))
+
+
+def as_json(record: dict[str, Any]) -> str:
+    return json.dumps(_with_nulls(record), indent=2, allow_nan=False, default=str)
+
+
+def _with_nulls(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, dict):
+        return {key: _with_nulls(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_nulls(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -15,14 +15,14 @@ _MOSTLY = 0.4  # a value with this share of the rows would flatten quartiles and
 
 
 @dataclass(frozen=True)
-class Side:
+class SampleSummary:
     values: np.ndarray
     shares: np.ndarray  # of the whole sample
 
     @property
-    def finite(self) -> "Side":
+    def finite(self) -> "SampleSummary":
         kept = np.isfinite(self.values)
-        return Side(self.values[kept], self.shares[kept])
+        return SampleSummary(self.values[kept], self.shares[kept])
 
     @property
     def has_quartiles(self) -> bool:
@@ -47,7 +47,7 @@ class Summary:
     def __init__(self, column: Column, findings: Findings) -> None:
         shares, members = findings.shares, findings.dataset.labels == [[0], [1]]
         self.column, self._findings = column, findings
-        self.sides = [Side(column.values[own], shares[own]) for own in members]
+        self.sides = [SampleSummary(column.values[own], shares[own]) for own in members]
         self.distinct, codes = np.unique(column.values, return_inverse=True)
         self.counts = np.bincount(codes)
         # Which values may be shown. A rarer one might give a row away.
@@ -170,7 +170,7 @@ class Summary:
         return sides
 
 
-def bin_count(sides: list[Side]) -> int:
+def bin_count(sides: list[SampleSummary]) -> int:
     rows = min(len(side.values) for side in sides if len(side.values))
     return int(np.clip(5 + np.sqrt(rows), 8, 40))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knndiv._explain.account import Role
+from knndiv._explain.explainer import Role
 from knndiv._report import charts, wording
 from knndiv._report.document import (
     SIDES,
@@ -52,33 +52,33 @@ def describe(findings: Findings) -> Document:
 
 
 def _where_they_differ(findings: Findings) -> Document:
-    account, leading = findings.account, findings.leading_roles
+    explainer, leading = findings.explainer, findings.leading_roles
     legend = list(zip(SIDES, findings.labels, strict=True))
     if leading:
         yield _leading_columns(findings, leading)
     yield Figure(
         "The columns, each on its own" if leading else "The columns that come closest to differing",
-        (_chart(role, findings) for role in (leading or account.roles)[:_COLUMNS_DRAWN]),
+        (_chart(role, findings) for role in (leading or explainer.roles)[:_COLUMNS_DRAWN]),
         legend,
         key="The height of a histogram is the share of rows, and its end bars hold any outliers.",
     )
     # The comparisons within a page of many samples have no refits, and no room for every column.
-    if len(account.roles) > 1 and findings.refits:
-        listed = account.roles[:_COLUMNS_LISTED]
+    if len(explainer.roles) > 1 and findings.refits:
+        listed = explainer.roles[:_COLUMNS_LISTED]
         yield OnPage(
             [_every_column(listed), Figure("", (_chart(r, findings) for r in listed), legend)],
             "Every column"
-            if len(listed) == len(account.roles)
+            if len(listed) == len(explainer.roles)
             else f"The first {len(listed)} columns",
         )
     if relations := findings.relations:
         drawn = (chart for each in relations for chart in charts.relation_charts(each, findings))
         yield Figure("How columns go together", drawn, legend, across=2)
-    if account.regions:
+    if explainer.regions:
         yield Table(
             "Kinds of row that are more common in one sample",
             ["Share of rows (95% range) where", *_headings(findings)],
-            [[each.rule, *map(wording.format_share, each.shares)] for each in account.regions],
+            [[each.rule, *map(wording.format_share, each.shares)] for each in explainer.regions],
             "The rules were found on half of the rows, and the shares were counted on the other "
             "half.",
         )
@@ -99,7 +99,7 @@ def _leading_columns(findings: Findings, leading: list[Role]) -> Table:
     header, keys = ["Column", *_headings(findings)], []
     if not all(summary.is_summed_up_by_share for summary in summaries):
         keys.append("A column of numbers shows its median, and the range of its middle half.")
-    if len(findings.account.roles) > 1:
+    if len(findings.explainer.roles) > 1:
         header += [columns.ALONE, columns.LOSS]
         for row, role in zip(rows, top, strict=True):
             row += [columns.format_alone(role), columns.format_loss(role)]
@@ -130,7 +130,9 @@ def _every_column(roles: list[Role]) -> Table:
 
 
 def _balance(findings: Findings) -> Table:
-    balance = sorted(findings.account.balance, key=lambda each: -abs(each.standardised_difference))
+    balance = sorted(
+        findings.explainer.balance, key=lambda each: -abs(each.standardised_difference)
+    )
     rows = [
         [
             short_name(each.column),

@@ -1,6 +1,6 @@
 """Features that never saw the labels, and the ways in which their means might differ.
 
-Each kind of difference is one `Alternatives`. The sizes here were set by simulation, for power.
+Each kind of difference is one `Alternatives`. Its sizes were set for the study `power`.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from knndiv._data.encoding import one_hot
 from knndiv._data.scaling import soft_clip
-from knndiv._fit.transforms.cosines import cosines
+from knndiv._fit.maps import cosines
 from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._two_sample.local import formula_features, local_features
 from knndiv.neighbours._few import squared_distances

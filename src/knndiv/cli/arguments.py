@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 from typing import Any, NoReturn
 
 import knndiv
@@ -46,6 +47,10 @@ _FILE_HELP = (
     "Stata or .npy, gzipped or not; - is standard input"
 )
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+_PACKAGES_OF_EXTRA = {
+    "plot": ["matplotlib"],
+    "workflow": ["snakemake", "matplotlib"],
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -407,3 +412,12 @@ def _encoding(text: str) -> str:
     except (LookupError, ValueError):
         raise _refusal(text, "an encoding such as cp1252 or shift_jis") from None
     return text
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    """Stop with the install command unless the packages behind ``extra`` are present."""
+    if missing := [package for package in _PACKAGES_OF_EXTRA[extra] if find_spec(package) is None]:
+        command = f"python -m pip install {' '.join(missing)}"
+        if extra == "workflow":
+            command = 'python -m pip install ".[workflow]", in a clone of knndiv'
+        raise InputError(f"{purpose} needs the '{extra}' extra. Install it with: {command}")

@@ -10,21 +10,19 @@ import knndiv
 from knndiv._errors import InputError
 from knndiv._messages import Remark, Remarks
 from knndiv._report.as_html import as_html
-from knndiv._report.as_json import as_json
 from knndiv._report.as_text import as_text
 from knndiv._report.findings import Findings
-from knndiv._report.records import comparison_record
+from knndiv._report.records import as_json, comparison_record
 from knndiv._report.two_samples import describe
 from knndiv._text import sample_names
-from knndiv.cli.arguments import DEFAULT_FUNCTIONALS
+from knndiv.cli.arguments import DEFAULT_FUNCTIONALS, require_extra
 from knndiv.cli.destination import SUFFIXES, check_path, write_file
-from knndiv.cli.extras import require_extra
 from knndiv.cli.gates import Gates
 from knndiv.cli.printing import print_message, print_result
 from knndiv.cli.rows_file import format_rows
 from knndiv.cli.splitting.by_file import pair_files
 from knndiv.cli.splitting.by_label import split_by_label
-from knndiv.cli.splitting.choosing import Selection, Split
+from knndiv.cli.splitting.choosing import Selection, TwoTables
 from knndiv.cli.steps import progress, read_files, refusing
 from knndiv.functionals import resolve_all
 
@@ -89,7 +87,9 @@ def _print_report(findings: Findings, is_json: bool) -> None:
             print_result(details)
 
 
-def _render(flag: str, path: str, findings: Findings, split: Split) -> tuple[bytes, list[Remark]]:
+def _render(
+    flag: str, path: str, findings: Findings, split: TwoTables
+) -> tuple[bytes, list[Remark]]:
     if flag == "html":
         return as_html(describe(findings)).encode(), []
     if flag == "rows":
@@ -99,7 +99,7 @@ def _render(flag: str, path: str, findings: Findings, split: Split) -> tuple[byt
     return as_image(describe(findings), Path(path).suffix[1:].lower())
 
 
-def load_samples(arguments: argparse.Namespace) -> Split:
+def load_samples(arguments: argparse.Namespace) -> TwoTables:
     """Read the files and cut out the two samples."""
     remarks, selection = Remarks(), Selection.of(arguments)
     files = read_files(arguments, remarks)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from knndiv._errors import InputError
-from knndiv.cli.extras import require_extra
+from knndiv.cli.arguments import require_extra
 from knndiv.experiments import PIPELINE
 
 

@@ -7,10 +7,9 @@ from typing import Any
 from knndiv._data.paired import Paired, to_paired
 from knndiv._errors import InputError
 from knndiv._messages import Remarks
-from knndiv._report.as_json import as_json
 from knndiv._report.as_text import as_text
 from knndiv._report.paired import describe_paired
-from knndiv._report.records import paired_record
+from knndiv._report.records import as_json, paired_record
 from knndiv._text import quote
 from knndiv.cli.printing import print_result
 from knndiv.cli.reading.model import File

@@ -12,8 +12,8 @@ from knndiv._many.report.document import describe_many
 from knndiv._many.report.records import overview_record
 from knndiv._messages import Remarks
 from knndiv._report.as_html import as_html
-from knndiv._report.as_json import as_json
 from knndiv._report.as_text import as_text
+from knndiv._report.records import as_json
 from knndiv._text import quote, tidy
 from knndiv.cli.compare import chosen_functionals
 from knndiv.cli.destination import check_path, write_file

@@ -9,12 +9,12 @@ import pandas as pd
 
 from knndiv._data.tables.containers import Table
 from knndiv._data.tables.spelling import looks_like_number
-from knndiv.cli.splitting.choosing import Split
+from knndiv.cli.splitting.choosing import TwoTables
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
-def format_rows(split: Split, log_ratios: tuple[np.ndarray, np.ndarray]) -> bytes:
+def format_rows(split: TwoTables, log_ratios: tuple[np.ndarray, np.ndarray]) -> bytes:
     """A row that was not compared has no log ratio, and one of neither sample no sample either."""
     taken = {name for table in split.inputs for name in map(str, table.names)}
     sample, row, log_ratio = (_free_name(name, taken) for name in ("sample", "row", "log_ratio"))

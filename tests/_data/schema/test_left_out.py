@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from knndiv._explain.account import KeptFit
+from knndiv._explain.explainer import KeptFit
 from knndiv._report.findings import Findings
 from knndiv.results import Comparison
 

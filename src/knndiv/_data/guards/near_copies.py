@@ -9,7 +9,7 @@ from knndiv._data.pool import Pool
 from knndiv._messages import Remark
 from knndiv.neighbours._few import nearest_in_any_tie_order as nearest
 
-# These were set by simulation, to fire in well under 1% of independent tables.
+# Set to fire in well under 1% of independent tables, which the study `guards` checks.
 JUMP = 3.0  # the rows beyond a clump are so many times as far as those in it
 LEAST_SHARE = 0.04  # of a sample's rows
 LEAST_Z = 4.5

@@ -11,7 +11,7 @@ from knndiv._data.dataset import Column, Dataset
 from knndiv._data.schema.left_out import differ
 from knndiv._messages import Remark
 
-# These were set by simulation, to fire in well under 1% of independent tables.
+# Set to fire in well under 1% of independent tables, which the study `guards` checks.
 LEVEL = 0.002  # for the numbers, and again for the categories
 LEAST_CORRELATION = 0.1  # weaker than this, it hardly moves a p-value
 FAR_LAG = 10

@@ -15,7 +15,7 @@ from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.screening import screen_columns
 from knndiv._storing import storable
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 MAX_COLUMNS = 24
 MAX_PRODUCTS = 60
 FREQUENCIES = np.arange(1, 9, dtype=np.float32)

@@ -14,7 +14,7 @@ from knndiv._fit.maps import Chain, InBlocks, Linear, Model
 from knndiv._fit.training import TrainingSet
 from knndiv._storing import storable
 
-CLIP = 4  # in standard deviations; tuned by simulation on the development families
+CLIP = 4  # in standard deviations; set on the development families of the study `accuracy`
 
 
 def fit_clusters(train: TrainingSet, pooled: Mixture) -> Model:

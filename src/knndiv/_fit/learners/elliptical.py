@@ -17,7 +17,7 @@ from knndiv._storing import storable
 
 MAX_COLUMNS = 1024
 VARIANCE_FLOOR = 1e-5  # above the rounding error of float32 sums, so that Cholesky never fails
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 REWEIGHTINGS = 5
 SCARCE_ROWS_FOR_A_COLUMN = 10
 NEARLY_GAUSSIAN = 50  # degrees of freedom at which reweighting the rows gains nothing

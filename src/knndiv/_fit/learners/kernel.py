@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 from scipy.special import ndtr
 
+from knndiv._fit.logistic import ridge_by_evidence
 from knndiv._fit.maps import Chain, InBlocks, Linear, Model, RowMap
 from knndiv._fit.neighbourhoods import neighbourhood_means
 from knndiv._fit.training import TrainingSet
@@ -73,7 +74,10 @@ def fit_kernel(train: TrainingSet) -> Model:
     features = (at_rows - centre) @ to_features * root_weights[:, None]
     share = np.average(train.labels, weights=train.weights)
     targets = root_weights * (train.labels - share).astype(np.float32)
-    beta = _ridge_by_evidence(features, targets, rows=train.weights.sum())
+    variances, axes = np.linalg.eigh(features.T @ features)
+    products, rows = axes.T @ (features.T @ targets[:, None]), train.weights.sum()
+    variances = np.maximum(variances, 0)
+    beta = axes @ ridge_by_evidence(products, variances, targets @ targets, rows, RIDGES)[:, 0]
     # Near η = share, the log-odds move by 1 / (share·(1 − share)) for each unit of η.
     coefficients = (to_features @ beta / (share * (1 - share))).astype(np.float32)
     readout = Linear(coefficients[:, None], -centre @ coefficients)
@@ -103,14 +107,3 @@ def _to_features(kernel: Matern) -> np.ndarray:
     exact = kernel.landmarks.astype(float)
     root = np.linalg.cholesky(Matern(exact, kernel.length)(exact) + NUGGET * np.eye(len(exact)))
     return dtrtri(root, lower=True)[0].T.astype(np.float32)
-
-
-def _ridge_by_evidence(features: np.ndarray, targets: np.ndarray, rows: float) -> np.ndarray:
-    """The coefficients of a ridge regression, at the one of `RIDGES` that is most likely."""
-    variances, axes = np.linalg.eigh(features.T @ features)
-    variances = np.maximum(variances, 0)
-    scores = axes.T @ (features.T @ targets)
-    explained = np.sum(scores**2 / (variances + RIDGES[:, None]), axis=1)
-    unexplained = np.maximum(targets @ targets - explained, 1e-9)
-    deviances = rows * np.log(unexplained) + np.log1p(variances / RIDGES[:, None]).sum(axis=1)
-    return axes @ (scores / (variances + RIDGES[deviances.argmin()]))

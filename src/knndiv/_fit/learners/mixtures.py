@@ -17,7 +17,7 @@ from knndiv._fit.maps import InBlocks, Model
 from knndiv._fit.training import TrainingSet
 from knndiv._storing import FEWEST_ROWS, storable
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 COMPONENT_COUNTS = (1, 2, 3, 5, 9, 16, 28)
 ROWS_FOR_A_COMPONENT = 15
 PARAMETER_PENALTY = 1.5  # in log-likelihood; between Akaike's and Schwarz's criteria

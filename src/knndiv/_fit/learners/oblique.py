@@ -12,7 +12,7 @@ from knndiv._fit.maps import Chain, Linear, Model, projection
 from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.whiten import whitening_axes
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 RANK_PENALTIES = (0.1, 0.25)
 WHITENING_FLOOR = 0.01
 GRADIENT_ROWS = 1000

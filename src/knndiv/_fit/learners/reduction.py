@@ -13,7 +13,7 @@ from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.ica import independent_axes, non_gaussianity
 from knndiv._fit.transforms.screening import rank_columns, screen_columns
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 EDGE_MARGIN = 1.1
 MAX_KEPT = 10
 MAX_OF_A_KIND = 8

@@ -15,7 +15,7 @@ from knndiv._fit.transforms.whiten import whitening_axes
 from knndiv._storing import storable
 
 INNER_MODELS = ("elliptical", "mixtures", "network", "flow")
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 WHITENING_FLOOR = 0.05
 WIDE = 13  # with fewer columns, the network and the flows do well enough on all of them
 

@@ -18,7 +18,7 @@ from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.screening import screen_columns
 from knndiv._storing import storable
 
-# Tuned by simulation on the development families and tables.
+# Set on the development problems of the studies `accuracy` and `real_rows`.
 MIN_COLUMNS, MAX_COLUMNS = 8, 48
 LEARNING_RATE = 0.25
 TREES = 2  # times √rows

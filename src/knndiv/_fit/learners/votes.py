@@ -15,7 +15,7 @@ from knndiv._fit.training import TrainingSet
 from knndiv._storing import storable
 from knndiv.neighbours._few import nearest_in_any_tie_order as nearest
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 NEIGHBOURS = (6, 20, 60)
 RANK_WEIGHTS = (1.5, 0.5)  # of the nearest neighbour, and of the k-th
 METRIC_ROUNDS = 3

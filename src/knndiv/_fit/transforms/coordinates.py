@@ -16,7 +16,7 @@ from knndiv._fit.transforms.ica import fit_gaussianising
 from knndiv._fit.transforms.whiten import fit_components, fit_whitening
 from knndiv._storing import storable
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 COMPACT_COLUMNS = 20
 FITTING_ROWS = 4000
 ROWS_FOR_A_COLUMN = 20

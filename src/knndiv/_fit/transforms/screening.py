@@ -9,7 +9,7 @@ from scipy.special import chdtri
 from knndiv._fit.maps import Columns
 from knndiv._fit.training import TrainingSet
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 SINE_FREQUENCY, COSINE_FREQUENCY = 2.5, 3.5
 CHANCE_COLUMNS = 1.0  # about how many idle columns pass as informative
 PAIRED_COLUMNS = 1024  # the most promising ones; bounds the cost of their products

@@ -8,7 +8,7 @@ from knndiv._many.model import Overview, Row, Status
 from knndiv._many.patterns import find_likeness
 from knndiv._many.report.charts import Scale, timeline
 from knndiv._many.report.sentences import Words, label_text, leading_columns
-from knndiv._many.running import Task, Work
+from knndiv._many.running import Settings, Work
 from knndiv._report import wording
 from knndiv._report.document import (
     WARNING,
@@ -145,9 +145,9 @@ def _explanations(words: Words, work: Work) -> Document:
         yield OnPage(blocks, words.name(row))
 
 
-def _explain(dataset: Dataset, task: Task, for_command: bool) -> list[Block]:
+def _explain(dataset: Dataset, settings: Settings, for_command: bool) -> list[Block]:
     """The report of one comparison, with its charts made, so that it can leave a worker."""
-    findings = Findings.of(task.compare(dataset), refits=False)
+    findings = Findings.of(settings.compare(dataset), refits=False)
     findings = replace(findings, source=replace(findings.source, is_command=for_command))
     with one_thread():
         blocks = [each for each in describe(findings) if not isinstance(each, OnPage)]

@@ -1,6 +1,6 @@
 """Which columns carry the difference, and what their two numbers mean."""
 
-from knndiv._explain.account import LEADING, Role
+from knndiv._explain.explainer import LEADING, Role
 from knndiv._explain.regions.confirming import Region
 from knndiv._report import wording
 from knndiv._report.findings import Findings
@@ -21,7 +21,7 @@ MAIN_SHARE = 1 / 3  # of the whole for the first column, and of the first for an
 
 def where_they_differ(findings: Findings) -> list[str]:
     """Name the leading columns, and say which way each has changed."""
-    leading, regions = findings.leading_roles[:LEADING], findings.account.regions
+    leading, regions = findings.leading_roles[:LEADING], findings.explainer.regions
     # A rule that compares columns says what to fix, and no one column can show it.
     told_regions = [each for each in regions if each.compares_columns or not leading][:1]
     of_regions = [_describe_region(region, findings) for region in told_regions]
@@ -30,7 +30,7 @@ def where_they_differ(findings: Findings) -> list[str]:
             return ["The difference is too faint, or too widely spread, to be traced to a column."]
         return of_regions
     main = [role for role in leading if _weight(role) >= MAIN_SHARE * _weight(leading[0])]
-    sentences = _name_columns(main, findings) if len(findings.account.roles) > 1 else []
+    sentences = _name_columns(main, findings) if len(findings.explainer.roles) > 1 else []
     relations = findings.relations
     sentences += [describe_relation(relation, findings) for relation in relations]
     related = {each.input_name for r in relations for each in (r.outcome, *r.partners)}
@@ -63,7 +63,7 @@ def _describe_region(region: Region, findings: Findings) -> str:
 
 
 def _name_columns(main: list[Role], findings: Findings) -> list[str]:
-    total, first = findings.account.total, main[0]
+    total, first = findings.explainer.total, main[0]
     names = wording.column_titles(role.name for role in main)
     if _weight(first) < MAIN_SHARE * total.value:
         return [f"No one column carries much of the difference. It shows most in {names}."]
@@ -78,7 +78,7 @@ def _name_columns(main: list[Role], findings: Findings) -> list[str]:
 
 
 def _weight(role: Role) -> float:
-    return role.importance or role.promise
+    return role.importance or role.expected_importance
 
 
 def format_alone(role: Role) -> str:
@@ -116,7 +116,7 @@ def column_remarks(findings: Findings, shown: list[Role]) -> list[str]:
         for role in shown
         if role.alone.column.whole
     ][:LEADING]
-    total = findings.account.total
+    total = findings.explainer.total
     if findings.log_ratios is None:
         remarks.append(
             "The chosen method cannot be traced to columns, so their numbers come from the "

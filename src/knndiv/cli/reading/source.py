@@ -25,7 +25,7 @@ _PACKINGS: dict[str, tuple[bytes, Callable[..., Any]]] = {
 }
 
 
-class Source:
+class Stream:
     """An open input. `start` is its first block, which tells the format. Read the rest once."""
 
     def __init__(self, stream: Any, size: int | None) -> None:
@@ -65,14 +65,14 @@ class Source:
             raise unreadable(error) from error
 
 
-def open_source(path: str, stack: ExitStack) -> Source:
+def open_source(path: str, stack: ExitStack) -> Stream:
     if path == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
             raise InputError("nothing is piped in. Pipe a table in, or name a file.")
         piped: Any = sys.stdin.buffer
-        return Source(piped if hasattr(piped, "peek") else io.BufferedReader(piped), size=None)
+        return Stream(piped if hasattr(piped, "peek") else io.BufferedReader(piped), size=None)
     try:
         file = stack.enter_context(open(path, "rb"))  # noqa: SIM115
     except OSError as error:
         raise unreadable(error) from error
-    return Source(file, os.path.getsize(path) if os.path.isfile(path) else None)
+    return Stream(file, os.path.getsize(path) if os.path.isfile(path) else None)

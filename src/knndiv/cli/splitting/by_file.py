@@ -12,12 +12,12 @@ from knndiv._messages import Remarks
 from knndiv._report.findings import Source
 from knndiv._text import listing, name_key, quote
 from knndiv.cli.reading.model import File
-from knndiv.cli.splitting.choosing import Choice, Match, Selection, Split, choose
+from knndiv.cli.splitting.choosing import Choice, Match, Selection, TwoTables, choose
 
 _JUDGED_COLUMNS = 100  # bounds the cost of looking for another order
 
 
-def pair_files(files: Sequence[File], selection: Selection, remarks: Remarks) -> Split:
+def pair_files(files: Sequence[File], selection: Selection, remarks: Remarks) -> TwoTables:
     first, second = files
     choice = choose_among_files(files, selection, remarks)
     rows = first.table.row_labels.to_numpy(), second.table.row_labels.to_numpy()
@@ -28,7 +28,7 @@ def pair_files(files: Sequence[File], selection: Selection, remarks: Remarks) ->
         for name in second.positions
     }
     tables = [choice.cut(file, side) for side, file in enumerate(files)]
-    return Split(tables, source, [first.table, second.table.select(renamed)], choice.options)
+    return TwoTables(tables, source, [first.table, second.table.select(renamed)], choice.options)
 
 
 def choose_among_files(files: Sequence[File], selection: Selection, remarks: Remarks) -> Choice:

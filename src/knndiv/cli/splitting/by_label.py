@@ -14,7 +14,7 @@ from knndiv._messages import Remarks
 from knndiv._report.findings import Source
 from knndiv._text import listing, quote, tidy
 from knndiv.cli.reading.model import File
-from knndiv.cli.splitting.choosing import Selection, Split, choose
+from knndiv.cli.splitting.choosing import Selection, TwoTables, choose
 from knndiv.cli.splitting.names import find_column
 
 _TRUTH_OF_NUMBER = {"0": "false", "1": "true"}
@@ -24,7 +24,7 @@ Class = tuple[str, np.ndarray]  # a label, and which rows have it
 
 def split_by_label(
     file: File, label_name: str, classes: Sequence[str], selection: Selection, remarks: Remarks
-) -> Split:
+) -> TwoTables:
     column = find_column(label_name, file, "--label")
     label = Label(column, file.table.labels(file.position(column)))
     (first, in_first), (second, in_second) = label.two_classes(classes, file)
@@ -47,7 +47,7 @@ def split_by_label(
         {why: rows[among].tolist() for why, among in reasons.items() if among.any()},
         remarks,
     )
-    return Split(tables, source, [file.table], choice.options)
+    return TwoTables(tables, source, [file.table], choice.options)
 
 
 class Label:

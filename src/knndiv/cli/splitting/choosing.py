@@ -31,7 +31,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Split:
+class TwoTables:
     """What to pass to `knndiv.compare`, and where it came from."""
 
     tables: list[Table]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from knndiv.experiments.config.schema import suggest
 
 
-class Step(NamedTuple):
+class SweepValue(NamedTuple):
     """One value of a sweep."""
 
     sweep: str
@@ -39,7 +39,7 @@ def sweep_mistakes(config: Mapping[str, Any]) -> Iterator[str]:
             )
 
 
-def steps(config: Mapping[str, Any], list_keys: set[str]) -> Iterator[Step]:
+def steps(config: Mapping[str, Any], list_keys: set[str]) -> Iterator[SweepValue]:
     """A key that takes a list, such as `lambdas`, may be swept over single values."""
     for name, base, key, values in _sweeps(config):
         for number, value in enumerate(values, start=1):
@@ -48,7 +48,7 @@ def steps(config: Mapping[str, Any], list_keys: set[str]) -> Iterator[Step]:
             for step in parents:
                 place = place.setdefault(step, {})
             place[last] = [value] if key in list_keys and not isinstance(value, list) else value
-            yield Step(name, number, changed)
+            yield SweepValue(name, number, changed)
 
 
 def _sweeps(config: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any], str, list[Any]]]:

@@ -77,7 +77,7 @@ def fit_ensemble(
     )
 
 
-class Split(NamedTuple):
+class TrainAndTest(NamedTuple):
     """Rows to train on and rows to test on. A label is True for a row of x1."""
 
     train: np.ndarray
@@ -89,7 +89,7 @@ class Split(NamedTuple):
 
 def draw_split(
     x0: np.ndarray, x1: np.ndarray, fractions: np.ndarray, rng: np.random.Generator
-) -> Split:
+) -> TrainAndTest:
     """Train on the first half of two shuffled samples of one size, and test on the rest."""
     half = len(x0) // 2
     pairs = np.stack([x0, x1], axis=1)
@@ -99,7 +99,7 @@ def draw_split(
     test = pairs[half:].reshape(-1, x0.shape[1])
     # In a small part of the data, which the standard error needs, a size can round to 0.
     sizes = np.maximum(subsample_sizes(fractions, len(train)), 1)
-    return Split(
+    return TrainAndTest(
         train=train,
         train_labels=order % 2 == 1,
         test=test,

@@ -23,7 +23,7 @@ from knndiv._fit.transforms.ica import independent_axes
 from knndiv._fit.transforms.whiten import whitening_axes
 from knndiv._storing import storable
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 ROWS_FOR_A_COLUMN = 25
 # Of the Student-t that a flow maps to, by its starting axes. Heavy tails are safe, but understate
 # KL, so the stack is given a choice.

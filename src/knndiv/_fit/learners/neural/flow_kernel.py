@@ -12,7 +12,7 @@ from numba import types
 
 from knndiv._jit import ONE, TWO, compile_cached, f4, vectorised
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 WARM_UP_STEPS = 50
 INVERT_EVERY = 8
 MAX_GRADIENT = f4(10)

@@ -17,7 +17,7 @@ from knndiv._fit.maps import InBlocks, Model
 from knndiv._fit.training import TrainingSet
 from knndiv._storing import storable
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 # One network for each: the nuclear-norm penalty on its first layer, times √rows.
 RANK_PENALTIES = (0.03, 0.1, 0.25, 0.5)
 WIDTH = 32

@@ -8,7 +8,7 @@ from numba import types
 
 from knndiv._jit import ONE, compile_cached, f4, vectorised
 
-# Tuned by simulation on the development families.
+# Set on the development families of the study `accuracy`.
 LEARNING_RATE = 0.015
 WEIGHT_DECAY = 0.15
 AVERAGING = 0.02

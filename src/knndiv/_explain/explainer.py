@@ -1,4 +1,10 @@
-"""Where two samples differ: the columns in order of importance, their relations, and regions."""
+"""From the fit of two samples to where they differ: columns, their relations, and regions.
+
+1. Measure how each column differs by itself.
+2. Shuffle each under the kept ratio, which bounds what the fit would lose without it.
+3. Refit without the leading ones, to measure that loss.
+4. Seek a relation behind each such loss, and regions, which are confirmed on other rows.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,8 +19,8 @@ from knndiv._explain.losses import Loss, bounded_loss, measured_loss, whole_loss
 from knndiv._explain.ranking import SIGNIFICANCE, Difference, rank_columns
 from knndiv._explain.regions.confirming import Region, find_regions
 from knndiv._explain.relations import Relation, find_gap_relation, find_relations
-from knndiv._explain.reliance import Reliance, measure_reliance
 from knndiv._explain.rows import Rows
+from knndiv._explain.shuffling import PermutationImportance, measure_importances
 from knndiv._fitting import Fit, Streams, fit_dataset
 from knndiv._threads import one_thread
 
@@ -37,7 +43,7 @@ class KeptFit:
     n_jobs: int = 1
     # If the rows were read in several ways: the estimates of each, the independent one first.
     readings: tuple[dict[str, Estimate], ...] = ()
-    accounts: dict[bool, "Account"] = field(default_factory=dict)  # with refits, and without
+    explainers: dict[bool, "Explainer"] = field(default_factory=dict)  # with refits, and without
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Role:
 
     alone: Difference
     loss: Loss
-    reliance: Reliance
+    shuffled: PermutationImportance
     copies: tuple[str, ...] = ()
     regions: int = 0  # how many name it
 
@@ -61,14 +67,14 @@ class Role:
         return max(alone, self.loss.value if self.loss.low > 0 else 0.0)
 
     @property
-    def promise(self) -> float:
+    def expected_importance(self) -> float:
         """What the importance may turn out to be, once the loss has been measured."""
-        if self.loss.is_measured or not self.reliance.is_clear:
+        if self.loss.is_measured or not self.shuffled.is_clear:
             return self.importance
-        return max(self.importance, self.reliance.fall)
+        return max(self.importance, self.shuffled.fall)
 
 
-class Account:
+class Explainer:
     """The explanation of one comparison. Each part is worked out when it is first asked for."""
 
     def __init__(self, kept: KeptFit, p_value: float, total: Estimate | None, refits: bool) -> None:
@@ -92,8 +98,8 @@ class Account:
     def roles(self) -> list[Role]:
         """One for each input column that is not given, the most important first."""
         roles = {
-            name: Role(self._alone[name], bounded_loss(reliance, self.total, self._rows), reliance)
-            for name, reliance in self._reliance.items()
+            name: Role(self._alone[name], bounded_loss(shuffled, self.total, self._rows), shuffled)
+            for name, shuffled in self._shuffled.items()
             if name not in self.dataset.given
         }
         if len(roles) == 1:
@@ -101,7 +107,9 @@ class Account:
             alone = only.alone.measured(self.total, self._p_value)
             return [replace(only, alone=alone, loss=whole_loss(self.total))]
         if not self._refits:
-            return sorted(roles.values(), key=lambda role: (-role.promise, _order(role)))
+            return sorted(
+                roles.values(), key=lambda role: (-role.expected_importance, _order(role))
+            )
         for name, role in roles.items():
             roles[name] = replace(role, regions=sum(name in each.columns for each in self.regions))
         with one_thread():
@@ -118,10 +126,10 @@ class Account:
         outcomes = [
             (role.alone.column, role.loss.value)
             for role in self.roles[:LEADING]
-            if role.loss.low > 0 or (role.reliance.is_clear and not role.loss.is_measured)
+            if role.loss.low > 0 or (role.shuffled.is_clear and not role.loss.is_measured)
         ]
         given = self.dataset.given
-        names = sorted(self._alone, key=lambda name: -self._reliance[name].use)[:MOST_PARTNERS]
+        names = sorted(self._alone, key=lambda name: -self._shuffled[name].use)[:MOST_PARTNERS]
         partners = [self._alone[name].column for name in names]
         with one_thread():
             found = find_relations(outcomes, partners, self._rows)
@@ -160,17 +168,20 @@ class Account:
         return by_name
 
     @cached_property
-    def _reliance(self) -> dict[str, Reliance]:
+    def _shuffled(self) -> dict[str, PermutationImportance]:
         names = sorted(self._alone, key=lambda name: not self._alone[name].beyond_chance)
         with one_thread():
-            return measure_reliance(self._fit, self._rows, names, self.total.value)
+            return measure_importances(self._fit, self._rows, names, self.total.value)
 
     def _measure_losses(self, roles: dict[str, Role]) -> None:
         """Refit without each leading column, and put what is learned into `roles`."""
         for count in range(LEADING + 1):
             leading = sorted(roles.values(), key=_order)[:LEADING]
             if count < LEADING:
-                leading = sorted(roles.values(), key=lambda role: -role.promise)[:LEADING] + leading
+                leading = (
+                    sorted(roles.values(), key=lambda role: -role.expected_importance)[:LEADING]
+                    + leading
+                )
             else:
                 leading = [role for role in leading if role.loss.value > NOTABLE_LOSS]
             waiting = [role for role in leading if self._needs_refit(role)]
@@ -188,14 +199,14 @@ class Account:
     def _measure_parts_together(self, roles: dict[str, Role]) -> None:
         """No histogram shows how much a whole vector or text differs, so it is fitted."""
         for role in sorted(roles.values(), key=_order)[:LEADING]:
-            if role.alone.column.whole and role.promise:
+            if role.alone.column.whole and role.expected_importance:
                 own = self.dataset.select([role.name, *self.dataset.given])
                 alone = role.alone.measured(self._refit(own).hellinger2)
                 roles[role.name] = replace(role, alone=alone)
 
     def _needs_refit(self, role: Role) -> bool:
         small = min(SMALL_LOSS, SMALL_SHARE * self.total.value)
-        least = max(small, 2 * role.reliance.error)
+        least = max(small, 2 * role.shuffled.error)
         return not role.loss.is_measured and role.loss.value > least
 
     def _refit(self, dataset: Dataset) -> FitSummary:
@@ -206,4 +217,4 @@ def _order(role: Role) -> tuple[float, ...]:
     """Of columns that could be chance, those of a region come first, since the fit may have missed
     it. The rest go by their weight of evidence, as many levels make a value noisy."""
     evidence = role.loss.value / (role.loss.high or 1) + role.alone.hellinger2 / role.alone.high
-    return -role.importance, -role.regions, -role.promise, -evidence
+    return -role.importance, -role.regions, -role.expected_importance, -evidence

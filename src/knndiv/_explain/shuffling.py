@@ -9,12 +9,12 @@ columns are also shuffled among rows that are alike, and the lower of the two bo
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.special import expit
 
-from knndiv._explain.donors import matched_donors
 from knndiv._explain.fits import hellinger2_terms
 from knndiv._explain.rows import Rows
-from knndiv._explain.slots import to_slots
+from knndiv._explain.slots import Slots, to_slots
 from knndiv._fit.stack import either_sign, non_negative_logistic
 from knndiv._fitting import Fit
 
@@ -27,10 +27,13 @@ MOST_SPLITS, LEADERS = 16, 3
 MOST_MATCHED, MOST_PREDICTORS = 6, 12
 CLEAR_Z = 3.0
 RIDGE = 0.2  # keeps the slope of the recalibration finite
+MATCHING_RIDGE = 1.0
+JITTER = 1e-3  # of a standard deviation; it makes a random choice among equal predictions
+SPARE_NEIGHBOURS = 8  # in case the nearest belong to the row's own unit
 
 
 @dataclass(frozen=True)
-class Reliance:
+class PermutationImportance:
     """The fall of hellinger2 when a group of columns is shuffled. Most groups have one column."""
 
     fall: float = 0.0
@@ -44,16 +47,18 @@ class Reliance:
         return self.group_size == 1 and self.fall > CLEAR_Z * self.error
 
 
-def measure_reliance(fit: Fit, rows: Rows, names: list[str], total: float) -> dict[str, Reliance]:
+def measure_importances(
+    fit: Fit, rows: Rows, names: list[str], total: float
+) -> dict[str, PermutationImportance]:
     """For each of the input columns in `names`, which has the likeliest first.
 
     In a wide table, the group that matters most is halved until the leading columns stand alone.
     `total` is the hellinger2 of all columns.
     """
     if not fit.stacked.held_out.any():
-        return dict.fromkeys(names, Reliance())
+        return dict.fromkeys(names, PermutationImportance())
     shuffler = _Shuffler(fit, rows, total)
-    found = {group: shuffler.reliance(group) for group in _first_groups(names)}
+    found = {group: shuffler.importance(group) for group in _first_groups(names)}
     for _ in range(MOST_SPLITS):
         falls = sorted((each.fall for each in found.values() if each.is_clear), reverse=True)
         to_beat = falls[LEADERS - 1] if len(falls) >= LEADERS else 0
@@ -68,12 +73,14 @@ def measure_reliance(fit: Fit, rows: Rows, names: list[str], total: float) -> di
         group = max(worth_splitting, key=lambda group: found[group].fall / len(group))
         del found[group]
         for half in group[: len(group) // 2], group[len(group) // 2 :]:
-            found[half] = shuffler.reliance(half)
+            found[half] = shuffler.importance(half)
     by_name = {name: each for group, each in found.items() for name in group}
     return by_name | _with_matched_donors(shuffler, by_name)
 
 
-def _with_matched_donors(shuffler: "_Shuffler", found: dict[str, Reliance]) -> dict[str, Reliance]:
+def _with_matched_donors(
+    shuffler: "_Shuffler", found: dict[str, PermutationImportance]
+) -> dict[str, PermutationImportance]:
     """Closer bounds for those of the leading columns that others can stand in for."""
     rows, closer = shuffler.rows, {}
     plain = sorted(
@@ -86,7 +93,7 @@ def _with_matched_donors(shuffler: "_Shuffler", found: dict[str, Reliance]) -> d
         name, others = own.column.name, [each for each in table if each is not own]
         if others and len(own.scores) and found[name].is_clear:
             donors = matched_donors(own, others, shuffler.scored, units, SHUFFLES, rng)
-            matched = shuffler.reliance((name,), donors)
+            matched = shuffler.importance((name,), donors)
             if matched.fall < found[name].fall:
                 closer[name] = replace(matched, use=found[name].use)
     return closer
@@ -115,12 +122,14 @@ class _Shuffler:
         self.scale = total / max(seen, total / 2, 1e-12)
         self.total = total
 
-    def reliance(self, group: tuple[str, ...], donors: list[np.ndarray] | None = None) -> Reliance:
+    def importance(
+        self, group: tuple[str, ...], donors: list[np.ndarray] | None = None
+    ) -> PermutationImportance:
         """Without `donors`, the shuffle is a plain one."""
         donors = donors or (self.donors if len(group) == 1 else self.donors[:1])
         fall, error = self.rows.mean(self.intact - self._terms(group, donors), self.scored)
         fall = float(np.clip(self.scale * fall, 0, self.total))
-        return Reliance(
+        return PermutationImportance(
             fall=fall,
             error=max(self.scale * error, self.rows.chance),
             group_size=len(group),
@@ -150,3 +159,33 @@ class _Shuffler:
         features = np.hstack([averaged[:, None], either_sign(np.ones((len(labels), 1)))])
         recalibrated = non_negative_logistic(features, labels, weights, offset=0.0, ridge=RIDGE)
         return hellinger2_terms(features @ recalibrated.beta, labels, weights)
+
+
+def matched_donors(
+    own: Slots,
+    others: list[Slots],
+    scored: np.ndarray,
+    units: np.ndarray,
+    count: int,
+    rng: np.random.Generator,
+) -> list[np.ndarray]:
+    """`count` arrays, each with a donor for every one of the pool's rows `scored`, by its place.
+
+    This is predictive mean matching (Little 1988): a donor is a row for which the other columns
+    predict the same. Neither a row's own value nor any row's sample has a say in its choice.
+    `units` is by place too. A row of the same unit would give the row's own value away.
+    """
+    x = np.vstack([np.ones(len(scored)), *(s.scores[:, s.codes[scored]] for s in others)]).T
+    y = own.scores[: None if own.is_category else 1, own.codes[scored]].T
+    solver = np.linalg.solve(x.T @ x + MATCHING_RIDGE * np.eye(x.shape[1]), x.T)
+    leverages = np.einsum("ij,ji->i", x, solver)[:, None]
+    left_out = (x @ (solver @ y) - leverages * y) / (1 - leverages)
+    left_out += JITTER * rng.normal(size=left_out.shape)
+
+    wanted = min(1 + count + SPARE_NEIGHBOURS, len(scored))
+    nearest = KDTree(left_out).query(left_out, wanted)[1]
+    is_own_unit = units[nearest] == units[:, None]
+    # A stranger at random takes the place of each row that may not give.
+    strangers = rng.integers(len(scored), size=nearest.shape)
+    order = np.argsort(is_own_unit, axis=1, kind="stable")[:, :count]
+    return list(np.take_along_axis(np.where(is_own_unit, strangers, nearest), order, axis=1).T)
