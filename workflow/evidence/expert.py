@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import logit
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
@@ -16,7 +17,7 @@ from knndiv._fit.logistic import prior_log_odds
 from knndiv._inference.one_step import one_step_estimate
 from knndiv.experiments.protocols import one_fit
 from knndiv.functionals import resolve
-from workflow.evidence.peers import FOLDS, in_range
+from workflow.evidence.peers import FOLDS, as_numbers, in_range
 
 EDGE = 0.005  # a forest's vote can be 0 or 1
 
@@ -26,7 +27,8 @@ def expert_stack(
     x0: np.ndarray, x1: np.ndarray, functionals: Sequence[str], rng: np.random.Generator
 ) -> dict[str, float]:
     """A logistic regression on the held-out log-odds of four classifiers, itself cross-fitted."""
-    x, labels = scale(np.vstack([x0, x1])), np.repeat([0, 1], [len(x0), len(x1)])
+    x = scale(as_numbers(pd.concat(map(pd.DataFrame, (x0, x1)))))
+    labels = np.repeat([0, 1], [len(x0), len(x1)])
     seed, weights = rng.integers(2**31), np.ones(len(x))
     folds = StratifiedKFold(FOLDS, shuffle=True, random_state=seed)
     models = [

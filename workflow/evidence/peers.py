@@ -6,6 +6,7 @@ They go around `estimate`, so that a change to the default estimator reruns none
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
@@ -87,6 +88,12 @@ def infomeasure(x0: np.ndarray, x1: np.ndarray, functional: str, rng: Rng) -> fl
     samples = [rng.permutation(x)[: min(len(x0), len(x1))] for x in _standardise(x0, x1, rng)]
     # Its own jitter is not seeded, and ties are already broken.
     return in_range("kl", kld(*samples, approach="kl", base="e", noise_level=0))
+
+
+def as_numbers(table: np.ndarray | pd.DataFrame) -> np.ndarray:
+    """A level is an indicator, and a gap lies beyond the greatest value."""
+    frame = pd.get_dummies(pd.DataFrame(table)).astype(float)
+    return frame.fillna(frame.max() + frame.std()).fillna(0).to_numpy()
 
 
 def in_range(functional: str, value: float) -> float:

@@ -2,7 +2,7 @@
 # catalogue.py names the families, and ../contenders.py the estimators.
 accuracy:
   suite:
-    families: &every_family
+    families:
       [paper, shift, "null", scale, lognormal, banana, student, mixture, checker, rotated_lognormal,
        rotated_banana, rotated_checker, manifold, unequal, rotated_skew, ripple, cascade, sparse,
        clusters, shell, interaction, spiral, steps, rotated_steps, smooth_terms, records,
@@ -11,25 +11,27 @@ accuracy:
        hotspots, tail_dependence, answers, selection, directions, contamination, rotated_failures]
     contenders: [auto, paper, plugin, boosted, divergence, infomeasure,
                  bernstein, mst, ensemble_plugin, gaussian]
-    trials: 4
-    batch_size: 4
-  ablation:
-    families: *every_family
+    trials: 20
+    batch_size: 20
+  ablation: # the paper's family, and for each part the one on which it had been seen to matter most
+    families:
+      [paper, rotated_lognormal, shell, spiral, steps, rotated_steps, smooth_terms, heavy_clusters,
+       wide_banana, regression, cells, answers]
     contenders: [ablation]
-    trials: 1
+    trials: 20
     batch_size: 20
   same_distribution: # how often the test rejects when it should not
     families: ["null"]
     contenders: [auto]
-    trials: 100
-    batch_size: 20
+    trials: 200
+    batch_size: 100
 
 # The default estimator in the paper's experiment, at each N.
 growth:
   paper:
     title: The paper's Gaussians
-    trials: 15
-    batch_size: 15
+    trials: 20
+    batch_size: 20
 
 # What `smoke: true` changes, for tests.
 smoke:

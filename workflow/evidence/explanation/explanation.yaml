@@ -3,26 +3,18 @@
 # `problems` runs them all, or those of its `groups`.
 explanation:
   planted:
-    problems: [correlation, pocket, new_level, moved_gaps]
-    trials: 4
-    batch_size: 2
-  interaction: # the fit mostly misses it, so it is quick
-    problems: [interaction]
-    trials: 8
-    batch_size: 4
+    problems: [correlation, interaction, pocket, new_level, moved_gaps]
+    trials: 50
+    batch_size: 25
   derived_and_real:
     problems: [broken_total, flights, diamonds, insurance]
-    trials: 6
-    batch_size: 3
-  none:
-    problems: [none]
-    trials: 100
-    batch_size: 100
+    trials: 50
+    batch_size: 25
+  none: { problems: [none], trials: 200, batch_size: 100 }
 
 # What `smoke: true` changes, for tests.
 smoke:
   explanation:
     planted: null
-    interaction: null
     derived_and_real: { problems: [broken_total], trials: 1 }
     none: { trials: 2 }

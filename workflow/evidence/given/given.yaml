@@ -2,24 +2,10 @@
 # catalogue.py names the problems, and ../contenders.py the estimators. An entry that lists no
 # `problems` runs them all, or those of its `groups`.
 given:
-  estimates:
-    groups: [none, faint, shift, slope, spread]
-    trials: 2
-    batch_size: 2
-  level:
-    groups: [none]
-    contenders: [conditional_test]
-    trials: 200
-    batch_size: 50
-  power:
-    groups: [faint]
-    contenders: [conditional_test]
-    trials: 10
-    batch_size: 10
-  breaking:
-    groups: [checkerboard]
-    trials: 10
-    batch_size: 10
+  level: { groups: [none], trials: 200, batch_size: 100 }
+  power: { groups: [faint], trials: 50, batch_size: 50 }
+  estimates: { groups: [shift, slope, spread], trials: 20, batch_size: 20 }
+  breaking: { groups: [checkerboard], trials: 50, batch_size: 50 }
 
 # What `smoke: true` changes, for tests.
 smoke:

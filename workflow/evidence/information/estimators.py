@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import digamma, ndtri
 from scipy.stats import rankdata
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis, QuadraticDiscriminantAnalysis
@@ -21,6 +20,7 @@ from knndiv.experiments.protocols import Answers, one_fit
 from knndiv.experiments.running.builtin import answer_of
 from knndiv.neighbours import nearest
 from knndiv.paper._spanning_tree import spanning_tree
+from workflow.evidence.peers import as_numbers
 
 KSG_NEIGHBOURS = 10
 BLOCK_ROWS = 8  # sets only the time: their distances stay in the cache
@@ -45,14 +45,14 @@ def peers(
 ) -> Answers:
     (quantity,) = functionals
     if given is not None:
-        value = conditional_knn(_as_numbers(x), _as_numbers(y), _as_numbers(given))
+        value = conditional_knn(*(scale(as_numbers(side)) for side in (x, y, given)))
         return {("knn", quantity): max(value, 0)}
     estimates = information_peers if quantity == "mutual_information" else error_peers
     return {(name, quantity): value for name, value in estimates(x, y, rng).items()}
 
 
 def information_peers(x: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> dict[str, float]:
-    x, y = _as_numbers(x), _as_numbers(y)
+    x, y = scale(as_numbers(x)), scale(as_numbers(y))
     scores = (ndtri(rankdata(z, axis=0) / (len(z) + 1)) for z in (x, y))
     return {"ksg": max(ksg(x, y), 0), "cca": cca(x, y), "cca_of_ranks": cca(*scores)}
 
@@ -82,12 +82,6 @@ def conditional_knn(x: np.ndarray, y: np.ndarray, z: np.ndarray, k: int = KSG_NE
         )
         terms.append(of_all - of_xz - of_yz + of_z)
     return float(np.mean(np.concatenate(terms)))
-
-
-def _as_numbers(side: Any) -> np.ndarray:
-    """Standardised columns. A level is an indicator, and a gap lies beyond the greatest value."""
-    frame = pd.get_dummies(pd.DataFrame(side)).astype(float)
-    return scale(frame.fillna(frame.max() + frame.std()).to_numpy())
 
 
 def _greatest_gaps(some: np.ndarray, columns: np.ndarray) -> np.ndarray:

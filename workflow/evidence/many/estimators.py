@@ -13,12 +13,8 @@ from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.model_selection import cross_val_predict
 
 from knndiv import compare_many
-from knndiv._data.inputs import read_samples
-from knndiv._data.pool import pool_rows
-from knndiv._fitting import make_streams
 from knndiv._many.alarms import holm
 from knndiv._many.model import LEVEL
-from knndiv._two_sample.significance import combine_p_values, two_sample_p_value
 from knndiv.experiments.protocols import Answers, one_fit
 
 Rng = np.random.Generator
@@ -40,41 +36,6 @@ def periods(
         columns | {"period": period}, by="period", groups=groups, ordered=ordered, rng=rng, n_jobs=1
     )
     return _mark(result.table["adjusted_p_value"].to_numpy(), began, result.change_began)
-
-
-@one_fit
-def permutations_alone(
-    table: np.ndarray,
-    period: np.ndarray,
-    functionals: Sequence[str],
-    rng: Rng,
-    began: int | None = None,
-    groups: np.ndarray | None = None,
-    ordered: bool = False,
-) -> Answers:
-    """The alarms of `compare_many` without its classifiers, at a tenth of the cost."""
-    p_values = permutation_p_values(table, period, rng, groups, ordered)
-    return _mark(holm(p_values), began)
-
-
-def permutation_p_values(
-    table: np.ndarray, period: np.ndarray, rng: Rng, groups: np.ndarray | None, ordered: bool
-) -> list[float]:
-    """The very p-values of `compare_many`, wherever its permutation test decides.
-
-    Its other test, the bound on the classifiers' ranks, has a twentieth of the level.
-    """
-    members = [period == each for each in np.unique(period)]
-    dataset = read_samples(
-        {str(index): table[rows] for index, rows in enumerate(members)},
-        groups=None if groups is None else [groups[rows] for rows in members],
-        ordered=ordered,
-    )
-    streams, p_values = make_streams(rng), []
-    for later in range(1, len(members)):
-        pool, own = pool_rows(dataset.pair(0, later)), streams.of(streams.entropy).test
-        p_values.append(combine_p_values(two_sample_p_value(pool, None, own), 1))
-    return p_values
 
 
 @one_fit

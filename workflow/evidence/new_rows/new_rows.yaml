@@ -3,10 +3,12 @@
 # `problems` runs them all, or those of its `groups`.
 new_rows:
   ratios:
+    groups: [held_out, fresh]
     contenders: [density_ratio, boosted_ratio, ulsif]
-    trials: 1
+    trials: 20
+    batch_size: 20
 
 # What `smoke: true` changes, for tests.
 smoke:
   new_rows:
-    ratios: { problems: [checker], contenders: [boosted_ratio, ulsif] }
+    ratios: { problems: [checker], contenders: [boosted_ratio, ulsif], trials: 1 }

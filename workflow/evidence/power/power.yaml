@@ -3,11 +3,11 @@
 # `problems` runs them all, or those of its `groups`.
 power:
   tests:
-    contenders: [permutation_test, hyppo_mmd, hyppo_energy]
+    contenders: [auto, hyppo_mmd, hyppo_energy]
     trials: 200
     batch_size: 200
 
 # What `smoke: true` changes, for tests.
 smoke:
   power:
-    tests: { problems: [wider_cluster], contenders: [permutation_test], trials: 4 }
+    tests: { problems: [wider_cluster], contenders: [auto], trials: 4 }

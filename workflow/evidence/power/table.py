@@ -22,7 +22,7 @@ PUBLISHED_POWER = {
 def table(files: Any) -> pd.DataFrame:
     """A line for each problem, and a column for each test."""
     cells = pd.concat(with_titles(run, summary) for run, summary in stored.summaries(files))
-    cells = cells.replace({"estimator": {"permutation_test": "knndiv"}})
+    cells = cells.replace({"estimator": {"auto": "knndiv"}})
     lines = cells.groupby("title", sort=False).agg(
         name=("scenario", "first"), trials=("trials", "min")
     )

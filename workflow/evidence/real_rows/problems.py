@@ -23,6 +23,7 @@ from sklearn.preprocessing import QuantileTransformer
 
 from knndiv.experiments.protocols import Draw
 from knndiv.functionals import NAMED, resolve
+from workflow.evidence.peers import as_numbers
 
 SCORES = {
     "linear": Ridge,
@@ -44,7 +45,7 @@ PATCHES = 60
 
 @dataclass(frozen=True)
 class RealRows:
-    rows: np.ndarray
+    rows: np.ndarray | pd.DataFrame
     log_ratio: np.ndarray
 
     def draw(self, n: int, rng: np.random.Generator) -> Draw:
@@ -52,7 +53,8 @@ class RealRows:
         drawn, labels = self.deal(n, rng)
         first, second = drawn[labels == 0], drawn[labels == 1]
         log_ratios = self.log_ratio[first], self.log_ratio[second]
-        return Draw(self.rows[first], self.rows[second], {"log_ratios": log_ratios})
+        x0, x1 = (self.rows.take(rows, axis=0) for rows in (first, second))
+        return Draw(x0, x1, {"log_ratios": log_ratios})
 
     def deal(self, n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Which n rows are drawn, without replacement, and the sample that each goes to."""
@@ -90,9 +92,25 @@ def taught_table(table: str, target: str | None, score: str, hellinger2: float) 
         frame = _r_table(table).select_dtypes("number").dropna()
         values = frame.pop(target)
         labels = (values > values.median()).to_numpy()
-    distinct = np.random.default_rng(0).permutation(np.flatnonzero(~frame.duplicated()))
-    rows, labels = frame.to_numpy(float)[distinct], labels[distinct]
-    x = 2 * QuantileTransformer(n_quantiles=200, random_state=0).fit_transform(rows) - 1
+    return _taught(frame.to_numpy(float), labels, score, hellinger2)
+
+
+def mixed_table(table: str, target: str, score: str, hellinger2: float) -> RealRows:
+    """As `taught_table`, but the rows keep their categories and gaps, which the teacher sees."""
+    frame = _r_table(table).drop(columns=["id", "record_id"], errors="ignore")
+    frame = frame.sample(min(len(frame), MAX_ROWS), random_state=0, ignore_index=True)
+    values = frame.pop(target)
+    return _taught(frame, (values > values.median()).to_numpy(), score, hellinger2)
+
+
+def _taught(
+    rows: np.ndarray | pd.DataFrame, labels: np.ndarray, score: str, hellinger2: float
+) -> RealRows:
+    is_copy = pd.DataFrame(rows).duplicated()
+    distinct = np.random.default_rng(0).permutation(np.flatnonzero(~is_copy))
+    rows, labels = rows.take(distinct, axis=0), labels[distinct]
+    ranks = QuantileTransformer(n_quantiles=200, random_state=0).fit_transform(as_numbers(rows))
+    x = 2 * ranks - 1
     if score == "patches":
         labels = KMeans(PATCHES, n_init=1, random_state=0).fit_predict(x) % 2
     cut = len(rows) // 5
@@ -101,7 +119,9 @@ def taught_table(table: str, target: str | None, score: str, hellinger2: float) 
     return _with_divergence(rows[cut:], logit(0.02 + 0.96 * chances[:, 1]), hellinger2)
 
 
-def _with_divergence(rows: np.ndarray, scores: np.ndarray, hellinger2: float) -> RealRows:
+def _with_divergence(
+    rows: np.ndarray | pd.DataFrame, scores: np.ndarray, hellinger2: float
+) -> RealRows:
     """Scale the scores to give this H², and shift them to give samples of equal expected size."""
     scores = _standardise(scores)
 

@@ -2,16 +2,23 @@
 # catalogue.py names the problems, and ../contenders.py the estimators. An entry that lists no
 # `problems` runs them all, or those of its `groups`.
 real_rows:
-  estimates:
+  estimates: # a table has four scores or three teachers, and so 20 trials or more at each size
+    groups: [development, kept aside]
     contenders: [auto]
     sample_sizes: &rows [400, 3000]
-    trials: 2
+    trials: 5
+    batch_size: 20
+  taught:
+    groups: [hard, unseen]
+    contenders: [auto]
+    sample_sizes: *rows
+    trials: 7
     batch_size: 20
   expert:
-    groups: [unseen]
-    contenders: [expert_stack]
+    groups: [blind]
+    contenders: [auto, expert_stack]
     sample_sizes: *rows
-    trials: 1
+    trials: 7
     batch_size: 20
   oracle: # it is cheap, so its RMSE comes from many more trials
     contenders: [oracle]
@@ -23,5 +30,6 @@ real_rows:
 smoke:
   real_rows:
     estimates: { problems: [Computers_linear], sample_sizes: [400], trials: 1 }
-    expert: { problems: [Computers_linear], sample_sizes: [400] }
+    taught: null
+    expert: { problems: [Computers_linear], sample_sizes: [400], contenders: [expert_stack], trials: 1 }
     oracle: { problems: [Computers_linear], sample_sizes: [400], trials: 20 }
