@@ -77,14 +77,11 @@ benchmark: $(READY)  ## close other programs first
 	$(BIN)/python benchmarks/search.py
 	$(BIN)/python benchmarks/trial_cost.py
 	$(BIN)/python benchmarks/pipeline.py
-	$(BIN)/python benchmarks/explanation_cost.py
-	$(BIN)/python benchmarks/information.py
 	$(BIN)/python benchmarks/estimator.py
 	$(BIN)/python benchmarks/large_file.py
-	$(BIN)/python benchmarks/mixed_table.py
-	$(BIN)/python benchmarks/given.py
 	$(BIN)/python benchmarks/many.py
 	$(BIN)/python benchmarks/real_tables.py
+	$(BIN)/python benchmarks/questions.py
 	$(BIN)/python benchmarks/reading.py
 
 lock:  ## after a change to pyproject.toml; needs uv

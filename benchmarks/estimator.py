@@ -9,18 +9,15 @@ import os
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import CORES, in_own_process, timed
+from measuring import CORES, in_own_process, save, timed
 
 import knndiv
 from knndiv.experiments.loading import load
-from knndiv.experiments.scoring.tables import write_table
 from knndiv.paper.scenarios import Gaussian
 
-OUTPUT = Path(__file__).parents[1] / "results/benchmarks"
 # The most times the boosted plug-in's time, by (rows in all, columns).
 TARGET_RATIOS = {(4000, 10): 1.5, (100_000, 10): 2.5, (10_000, 768): 1}
 TARGET_MEMORY_RATIO = 3
@@ -120,11 +117,9 @@ def main() -> None:
     runs = [(name, *size) for size in TARGET_RATIOS for name in ("auto", "boosted")]
     table = pd.DataFrame([in_own_process(measure, *run) for run in runs])
     calls, shapes = pd.DataFrame(map(first_calls, FIRST_CALL_ROWS)), in_own_process(awkward_shapes)
-    write_table(OUTPUT / "estimator.csv", table, digits=4)
-    write_table(OUTPUT / "first_call.csv", calls, digits=3)
-    write_table(OUTPUT / "awkward_shapes.csv", shapes, digits=3)
-    for each in table, calls, shapes:
-        print(each.to_string(index=False))
+    save("estimator", table)
+    save("first_call", calls)
+    save("awkward_shapes", shapes)
 
     costs = table.set_index(["estimator", "rows", "columns"])
     ratios = costs.loc["auto"] / costs.loc["boosted"]

@@ -16,9 +16,8 @@ import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from measuring import CORES, in_own_process, timed
+from measuring import CORES, in_own_process, save, timed
 
-OUTPUT = Path(__file__).parents[1] / "results/benchmarks/large_file.csv"
 ROWS, PARTS, NUMBERS = 20_000_000, 20, 8
 SAMPLE = 10_000
 SHIFT = 0.5  # of one normal column, which is the only difference between the samples
@@ -88,14 +87,13 @@ def main() -> None:
     # Only now, since a process that is spawned starts with the peak memory of its parent.
     import pandas as pd
 
-    from knndiv.experiments.scoring.tables import write_table
-
     table = pd.DataFrame(runs)
     table.insert(1, "rows", rows)
     table["ratio_to_reading"] = table.seconds / table.seconds[0]
     if rows == ROWS:
-        write_table(OUTPUT, table, digits=4)
-    print(table.to_string(index=False))
+        save("large_file", table)
+    else:
+        print(table.to_string(index=False))
     command = table.iloc[1]
     if command.ratio_to_reading > TARGET_RATIO or command.peak_megabytes > TARGET_MEGABYTES:
         sys.exit(f"Missed the target: {TARGET_RATIO} times the reading, and {TARGET_MEGABYTES} MB.")

@@ -6,16 +6,13 @@ workers, is not timed.
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import CORES, in_own_process, timed
+from measuring import CORES, in_own_process, save, timed
 
 import knndiv
-from knndiv.experiments.scoring.tables import write_table
 
-OUTPUT = Path(__file__).parents[1] / "results/benchmarks/many_cost.csv"
 COMPARISONS, FEW_COMPARISONS, ROWS, COLUMNS = 24, 6, 500, 5
 TARGET_SPEED_UP = 1.7
 TARGET_MEMORY_RATIO = 1.1  # of many comparisons to few
@@ -52,8 +49,7 @@ def main() -> None:
     ]
     loop, one_core, two_cores, few = results = [in_own_process(measure, *run) for run in runs]
     table = pd.DataFrame(results)
-    write_table(OUTPUT, table, digits=3)
-    print(table.to_string(index=False))
+    save("many_cost", table)
     missed = []
     if one_core["cpu_seconds"] > loop["cpu_seconds"]:
         missed.append("no more CPU time than the loop")

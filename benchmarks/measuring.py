@@ -58,3 +58,13 @@ def check_out_release(folder: Path) -> Path:
     subprocess.run(["git", "clone", "--quiet", ROOT, checkout], check=True)
     subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=checkout, check=True)
     return checkout
+
+
+def save(name: str, table: Any, digits: int = 3) -> None:
+    """Print a data frame, and write it with its commit as results/benchmarks/NAME.csv."""
+    # Imported late, since a process that is spawned starts with the peak memory of its parent.
+    from knndiv.experiments.scoring.provenance import commit_record
+    from knndiv.experiments.scoring.tables import write_table
+
+    print(table.to_string(index=False))
+    write_table(ROOT / f"results/benchmarks/{name}.csv", table.assign(**commit_record()), digits)

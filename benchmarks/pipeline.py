@@ -10,9 +10,7 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from measuring import CORES, RELEASE, ROOT, check_out_release, cost_of_process
-
-from knndiv.experiments.scoring.tables import write_table
+from measuring import CORES, RELEASE, ROOT, check_out_release, cost_of_process, save
 
 MOST_CPU_RATIO = 0.6
 STEPS = {"make figures": [], "a new λ": ["--config", "lambdas=[0.1,3]"]}
@@ -39,8 +37,7 @@ def main() -> None:
     table = pd.DataFrame(rows)
     released = table.groupby("step").transform("first")
     table["cpu_ratio"] = table["cpu_seconds"] / released["cpu_seconds"]
-    write_table(ROOT / "results/benchmarks/pipeline.csv", table, digits=3)
-    print(table.to_string(index=False))
+    save("pipeline", table)
     if any(summaries[step, RELEASE] != summaries[step, "today"] for step in STEPS):
         sys.exit("The summary differs from the release's.")
     if table.query("version == 'today'")["cpu_ratio"].max() > MOST_CPU_RATIO:

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import save
 
-OUTPUT = Path(__file__).parents[1] / "results/benchmarks/reading.csv"
 ROWS, REPEATS = 500_000, 3
 MOST_TIME, MOST_MEMORY, MOST_GROWTH = 4, 2, 12
 
@@ -81,12 +81,9 @@ def main() -> None:
             ours, peer = measure("knndiv", path), measure("pandas", path)
             ratios = (ours / peer).add_suffix("_over_pandas")
             records.append({"table": name, **ours, **peer.add_prefix("pandas_"), **ratios})
-    # Imported here, so that the process which times pandas loads nothing of ours.
-    from knndiv.experiments.scoring.tables import write_table
 
     table = pd.DataFrame(records)
-    write_table(OUTPUT, table, digits=3)
-    print(table.round(2).to_string(index=False))
+    save("reading", table)
     small, long, wide = (table.iloc[row] for row in range(3))
     if long["seconds_over_pandas"] > MOST_TIME or long["megabytes_over_pandas"] > MOST_MEMORY:
         sys.exit(f"Missed: {MOST_TIME} times the time of pandas, and {MOST_MEMORY} its memory.")

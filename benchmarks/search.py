@@ -13,6 +13,7 @@ from typing import Any
 import faiss
 import numpy as np
 import pandas as pd
+from measuring import save
 from scipy.spatial import cKDTree
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
@@ -20,7 +21,6 @@ from threadpoolctl import threadpool_limits
 from knndiv.experiments.batch import run_trials
 from knndiv.experiments.planning import Planner
 from knndiv.experiments.running.problems import build_scenario
-from knndiv.experiments.scoring.tables import write_table
 from knndiv.neighbours import NeighbourIndex, nearest
 from knndiv.paper.error_rates import draw_subsamples, subsample_sizes
 from knndiv.paper.experiment import draw
@@ -89,8 +89,7 @@ def main() -> None:
     table["times_ours"] = table["seconds"] / table.loc["knndiv_whole_trial", "seconds"]
     table["queries_that_differ"] = pd.Series({name: (~s).sum() for name, s in same.items()})
     table = table.reset_index(names="search")
-    write_table(ROOT / "results/benchmarks/search.csv", table, digits=3)
-    print(table.to_string(index=False))
+    save("search", table)
     if not same["scipy_ckdtree"].all():
         sys.exit("The neighbours differ from those of the float64 tree.")
     if table["times_ours"].iloc[: len(peers)].min() < TARGET_RATIO:

@@ -13,13 +13,12 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import pandas as pd
-from measuring import megabytes
+from measuring import megabytes, save
 from threadpoolctl import threadpool_limits
 
 from knndiv.experiments.batch import run_trials
 from knndiv.experiments.design import Design
 from knndiv.experiments.planning import Planner
-from knndiv.experiments.scoring.tables import write_table
 
 ROOT = Path(__file__).parents[1]
 LARGER_SIZES = [30_000, 100_000, 200_000]
@@ -62,9 +61,8 @@ def main() -> None:
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         costs = pd.DataFrame([pool.submit(measure, n).result() for n in [100, *sizes]][1:])
     dry_run = pd.DataFrame({"trials": [DRY_RUN_TRIALS], "seconds": [dry_run_seconds()]})
-    for name, table in [("trial_cost", costs), ("dry_run", dry_run)]:
-        write_table(ROOT / f"results/benchmarks/{name}.csv", table, digits=3)
-        print(table.to_string(index=False))
+    save("trial_cost", costs)
+    save("dry_run", dry_run)
     if costs.set_index("n").loc[100_000, "megabytes"] > MEGABYTES_AT_100_000:
         sys.exit(f"A trial at N = 100000 took more than {MEGABYTES_AT_100_000} MB.")
     if costs["leave_one_out_ratio"].max() > MOST_LEAVE_ONE_OUT_RATIO:

@@ -1,4 +1,14 @@
-"""The fitted ratio as it is kept for new rows: a schema and models, which hold no row."""
+"""The fitted ratio as it is kept for new rows: a schema and models, which hold no row.
+
+- A column's values become a grid of a few hundred knots: means of five values or more, and common
+  values. A column of up to twelve values that recur keeps them all.
+- The rows of the votes, and the kernels' landmarks, become means of five nearby rows or more.
+- A mixture's component of under five rows is dropped. So is a level of under five rows, in a
+  category of more than twelve.
+
+So a kept ratio blurs a pattern as fine as the gaps between rows, and knows nothing of a rare level.
+It works in single precision, so a ratio may change in its seventh digit with the rows beside it.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

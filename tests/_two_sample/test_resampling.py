@@ -1,4 +1,4 @@
-"""The level for rows that are not exchangeable. benchmarks/calibration.py measures it finely."""
+"""The level for rows that are not exchangeable. The study `calibration` measures it finely."""
 
 import numpy as np
 import pandas as pd

@@ -1,8 +1,23 @@
-"""The paper's claims, each as a rule on the trials. docs/method.md states them in words.
+"""The paper's claims, each as a rule on the trials.
 
 A rule is a set of margins, all of which the claim says are positive. It holds if each is more
 than three Monte Carlo errors above zero, fails if any is that far below, and is otherwise
 inconclusive.
+
+1. For R1, the mean over N of |bias| is smaller for λ = 0.1 than raw, and for λ = 1 than λ = 0.1.
+2. For R1, the slope of log MSE on log N is steeper for both ensembles than for raw. Part of
+   λ = 1's slope comes from a worse start.
+3. For H², the mean over N of |bias| is smaller for both ensembles than for raw. Sizes where we cut
+   k are left out, since that is our choice.
+4. For H², λ = 0.1 has the lower MSE at the smallest N, and λ = 1 at the largest.
+5. At the smallest N the plug-in's |bias| is over twice each ensemble's. It moves further in the
+   truth's direction than they do. It does not cross in the lower half of the sizes, and moves on in
+   the upper half.
+6. For H², the median over N of log(plug-in's MSE / the better ensemble's) is positive. Claims 11
+   and 12 say the same of λ = 0.1 and of λ = 1, since this one picks the better afterwards.
+7. For R1 at the smallest N, the variance with the exact weights is over ten times the raw MSE.
+
+With fewer than 30 trials, every claim is inconclusive.
 """
 
 import math

@@ -1,6 +1,11 @@
 """The paper's claims about dimension: their rules, the slopes, the bias, and where ensembles pay.
 
-docs/method.md states the rules in words, and dimension_figures.py draws the tables.
+Each rule is for R1 at every d, over the five largest sizes. dimension_figures.py draws the tables.
+
+8. The slope of the raw estimate's log MSE on log N is within a third of max(−4/d, −1).
+9. The ensemble's slope is below −⅔.
+10. A line through N^(1/3) times the ensemble's bias, against log N, heads towards 0. That gives
+    the squared bias the tolerance of claim 9. We had seen the bias on the Betas when we wrote it.
 """
 
 import re

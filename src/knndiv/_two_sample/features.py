@@ -1,6 +1,15 @@
 """Features that never saw the labels, and the ways in which their means might differ.
 
 Each kind of difference is one `Alternatives`. Its sizes were set for the study `power`.
+
+- Location and spread: normal scores, as they are and whitened; their squares; the radius.
+- Margins: the first 3, 6 or 12 cosines of a column's ranks.
+- Pairs: products of columns and, up to 15 columns, of their cosines.
+- Smooth joint structure: the first 6 to 100 eigenfunctions of a Gaussian kernel on the ranks.
+- Clusters: the share, mean, radius and shape of each.
+- Crowding, thickness and exceptions (local.py): a row's distance to its neighbours, from the flat
+  through them, and from a formula that most rows follow.
+- Levels: the indicators of a large category.
 """
 
 from dataclasses import dataclass

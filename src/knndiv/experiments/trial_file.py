@@ -1,4 +1,23 @@
-"""The file that holds one batch of trials: a NumPy archive with a JSON header."""
+"""The file that holds one batch of trials: a NumPy archive with a JSON header.
+
+All runs share results/trials/SCENARIO-KIND-HASH/nN/START-STOP.npz, which holds the trials START to
+STOP − 1. In format 1, every file has these arrays:
+
+- `header`: JSON with `format`, `n`, `arrays` and `design` (seed, scenario, options, code hash and
+  package versions).
+- `trial`: the trials' numbers.
+- `seconds` and `error`: the time of each, and why it failed if it did. Older files lack them.
+
+The results depend on the kind:
+
+- `rates`: `subsample_rates` by (trial, fraction, k), `raw_rates` by (trial, k), and `signed_plugin`
+  by (trial, order), unless `plugin_k` is null.
+- `averaged` and `whitened`: `averaged_rates` and `whitened_rates`.
+- `leave_one_out`: `left_out_rates` or `whitened_left_out_rates`, and the same by class.
+- `by_class`: one of the names above behind `class_`, with an axis for the class.
+- `plugin_all`: `signed_plugin_all`.
+- Any other kind is an estimator, with arrays named ESTIMATOR/QUANTITY/COLUMN.
+"""
 
 import json
 from collections.abc import Mapping, Sequence

@@ -19,8 +19,7 @@ def provenance(run: Run) -> str:
         "format": FORMAT_VERSION,
         "config": run.settings,
         "code": {
-            "git_commit": _git("rev-parse", "HEAD"),
-            "uncommitted_source": bool(_git("status", "--porcelain", *SOURCE)),
+            **commit_record(),
             "trials": _trial_codes(run),
             "estimates": source_digest("knndiv.experiments.scoring.estimates"),
         },
@@ -29,6 +28,13 @@ def provenance(run: Run) -> str:
         "packages": {package: package_version(package) for package in PACKAGES.split()},
     }
     return json.dumps(record, indent=1) + "\n"
+
+
+def commit_record() -> dict[str, str | bool | None]:
+    return {
+        "git_commit": _git("rev-parse", "HEAD"),
+        "uncommitted_source": bool(_git("status", "--porcelain", *SOURCE)),
+    }
 
 
 def _trial_codes(run: Run) -> dict[str, str]:

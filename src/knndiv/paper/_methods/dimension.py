@@ -9,6 +9,11 @@ neighbour, their model gives
 We average the left side over the rows and solve for d, as MacKay and Ghahramani (2005) advise.
 Their estimate uses every j below k. Ours uses j = k/2 alone, as do Farahmand, Szepesvári and
 Audibert (2007), since near copies and slight noise decide the first few neighbours.
+
+So it measures the dimension at the scale of 10 to 20 neighbours. It is too low in many dimensions,
+and far too low among clumps of 11 to 20 near copies. Noise and narrow columns count once they are
+comparable to that distance, and surfaces of several dimensions give one value between theirs.
+We worked from descriptions of these three sources.
 """
 
 import numpy as np
