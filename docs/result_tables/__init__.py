@@ -22,14 +22,19 @@ def result(name: str) -> pd.DataFrame:
     return read_table(ROOT / "results" / f"{name}.csv")
 
 
-def grid(rows: pd.DataFrame, index: list[str], columns: list[str], cell: str) -> pd.DataFrame:
-    """A cross-table in order of first appearance. `cell` is a format string over the columns."""
+def grid(
+    rows: pd.DataFrame, index: list[str], columns: list[str], cell: str, is_full: bool = True
+) -> pd.DataFrame:
+    """A cross-table in order of first appearance. `cell` is a format string over the columns.
+
+    A combination that has no row is NaN, or blank if the table is not meant to be full.
+    """
     cells: dict[tuple[str, ...], dict[str, str]] = {}
     for row in _records(rows):
         heading = " ".join(str(row[name]) for name in columns)
         cells.setdefault(tuple(row[name] for name in index), {})[heading] = cell.format(**row)
-    lines = [dict(zip(index, key, strict=True)) | line for key, line in cells.items()]
-    return pd.DataFrame(lines).fillna("")
+    lines = pd.DataFrame(dict(zip(index, key, strict=True)) | line for key, line in cells.items())
+    return lines if is_full else lines.fillna("")
 
 
 def listing(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:

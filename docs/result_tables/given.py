@@ -8,13 +8,13 @@ from result_tables import grid, listing, result, table
 
 @table
 def given_test() -> pd.DataFrame:
-    rows = result("benchmarks/given").query("estimator == 'conditional_test'")
+    rows = result("benchmarks/given").query("change in ('none', 'faint')")
     return grid(rows, ["population"], ["change"], "{rejection_rate:.1%} of {trials}")
 
 
 @table
 def given_estimates() -> pd.DataFrame:
-    rows = result("benchmarks/given").query("estimator == 'auto' and change != 'checkerboard'")
+    rows = result("benchmarks/given").query("change in ('shift', 'slope', 'spread')")
     means = dict.fromkeys(["truth", "bias", "mse", "coverage", "rejection_rate"], "mean")
     pooled = rows.groupby("change", sort=False).agg({"trials": "sum"} | means).reset_index()
     columns = {
@@ -37,9 +37,3 @@ def given_breaking() -> pd.DataFrame:
         "mean H², which should be 0": "{bias:.3f}",
     }
     return listing(result("benchmarks/given").query("change == 'checkerboard'"), columns)
-
-
-@table
-def given_cost() -> pd.DataFrame:
-    cell = "{given_seconds:.1f} s ({ratio:.1f}×)"
-    return grid(result("benchmarks/given_cost"), ["rows", "columns"], ["function"], cell)

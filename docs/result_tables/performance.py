@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from result_tables import ROOT, listing, result, table
+from result_tables import ROOT, grid, listing, result, table
 
 
 @table
@@ -15,15 +15,9 @@ def search() -> pd.DataFrame:
         "times ours": "{times_ours:.1f}",
         "queries with other neighbours": "{queries_that_differ:.0f}",
     }
-    return listing(result("benchmarks/search"), columns).replace("nan", "")
-
-
-@table
-def trial_cost() -> pd.DataFrame:
-    columns = {"N": "{n}", "seconds": "{seconds:.3g}", "peak MB": "{megabytes:.0f}"}
-    costs = result("benchmarks/trial_cost")
-    ratios = costs["leave_one_out_ratio"].map("{:.1f}".format, na_action="ignore").fillna("")
-    return listing(costs.assign(ratio=ratios), columns | {"`leave_one_out`, in trials": "{ratio}"})
+    return listing(result("benchmarks/search"), columns).replace(
+        {"queries with other neighbours": {"nan": ""}}
+    )
 
 
 @table
@@ -37,12 +31,6 @@ def pipeline() -> pd.DataFrame:
         "peak MB": "{peak_megabytes:.0f}",
     }
     return listing(result("benchmarks/pipeline"), columns)
-
-
-@table
-def dry_run() -> pd.DataFrame:
-    columns = {"trials at each of the eight sizes": "{trials}", "seconds": "{seconds:.1f}"}
-    return listing(result("benchmarks/dry_run"), columns)
 
 
 @table
@@ -89,3 +77,10 @@ def real_tables() -> pd.DataFrame:
         "with its report": "{ratio_with_report:.1f}",
     }
     return listing(result("benchmarks/real_tables"), columns)
+
+
+@table
+def questions() -> pd.DataFrame:
+    rows = result("benchmarks/questions").query("through == 'library'")
+    rows = rows.assign(size=rows["rows"].map("{} rows".format))
+    return grid(rows, ["question"], ["size"], "{cpu_seconds:.1f} s ({cpu_ratio:.0%})")

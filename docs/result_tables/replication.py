@@ -50,7 +50,7 @@ def family_slopes() -> pd.DataFrame:
     rows = rows.sort_values(["estimator", "place", "d"])
     is_whitened = rows["estimator"] == "whitened_1"
     heading = "d = " + rows["d"].astype(str) + np.where(is_whitened, ", whitened", "")
-    return grid(rows.assign(heading=heading), ["family"], ["heading"], "{slope:.2f}")
+    return grid(rows.assign(heading=heading), ["family"], ["heading"], "{slope:.2f}", is_full=False)
 
 
 @table
@@ -64,7 +64,7 @@ def leave_one_out() -> pd.DataFrame:
         "quantity == 'hellinger2' and estimator == 'leave_one_out'"
     )
     rows = rows.assign(N=rows["n"], run=rows["run"].map(titles))
-    return grid(rows, ["N"], ["run"], "{mse_ratio:.2f} ± {mse_ratio_mcse:.2f}")
+    return grid(rows, ["N"], ["run"], "{mse_ratio:.2f} ± {mse_ratio_mcse:.2f}", is_full=False)
 
 
 @table
