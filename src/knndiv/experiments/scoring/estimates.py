@@ -98,5 +98,15 @@ def _columns(settings: Any, n: int, arrays: Arrays) -> Iterator[tuple[str, str, 
             estimator, quantity, column = name.split("/")
             # In the studies of the tool, ours and the peers keep to the range, and so must all.
             if "problems" in settings and quantity in NAMED and column == "estimate":
-                values = np.clip(values, *NAMED[quantity].bounds)
+                values = in_range(quantity, values)
             yield estimator, quantity, column, values
+
+
+def in_range(functional: str, values: np.ndarray) -> np.ndarray:
+    """The nearest possible values. With many classes, the Bayes error can be over ½.
+
+    >>> values = np.array([-0.1, 0.7, 1.2])
+    >>> in_range("hellinger2", values).tolist(), in_range("bayes_error", values).tolist()
+    ([0.0, 0.7, 1.0], [0.0, 0.7, 1.0])
+    """
+    return np.clip(values, *((0, 1) if functional == "bayes_error" else NAMED[functional].bounds))
