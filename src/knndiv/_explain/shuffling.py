@@ -15,7 +15,7 @@ from scipy.special import expit
 from knndiv._explain.fits import hellinger2_terms
 from knndiv._explain.rows import Rows
 from knndiv._explain.slots import Slots, to_slots
-from knndiv._fit.stack import either_sign, non_negative_logistic
+from knndiv._fit.stack import non_negative_logistic, with_intercept
 from knndiv._fitting import Fit
 
 # These bound the cost. A quarter of each sample is scored, within these numbers of rows.
@@ -156,7 +156,7 @@ class _Shuffler:
 
         # Shuffled rows leave the ratio too sure of itself, so it gets a new slope and intercept.
         labels, weights = self.rows.labels[self.scored], self.rows.weights[self.scored]
-        features = np.hstack([averaged[:, None], either_sign(np.ones((len(labels), 1)))])
+        features = with_intercept(averaged[:, None])
         recalibrated = non_negative_logistic(features, labels, weights, offset=0.0, ridge=RIDGE)
         return hellinger2_terms(features @ recalibrated.beta, labels, weights)
 

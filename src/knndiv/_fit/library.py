@@ -124,13 +124,7 @@ def every_learner(pool: Pool, rng: np.random.Generator) -> list[Classifier]:
     ]
     if "gaussianised" in transforms:
         learners.append(
-            learner(
-                "gaussianised",
-                "gaussianised",
-                fit_elliptical,
-                200_000,
-                costly=False,
-            )
+            learner("gaussianised", "gaussianised", fit_elliptical, 200_000, costly=False)
         )
     return learners
 

@@ -9,7 +9,7 @@ from knndiv._data.scaling import soft_clip
 from knndiv._fit.driver import Learner
 from knndiv._fit.learners.elliptical import Ellipse, fit_student
 from knndiv._fit.learners.mixtures import fit_mixtures, quadratic_features
-from knndiv._fit.learners.trees import boost
+from knndiv._fit.learners.trees import STAGES, boost
 from knndiv._fit.training import TrainingSet
 from knndiv._fit.transforms.whiten import principal_components
 from knndiv._information.critics import TREE_COLUMNS, table_critic
@@ -69,7 +69,7 @@ def tree_critic(fold: Fold) -> np.ndarray:
     x, labels = leading_scores(fold, TREE_COLUMNS), fold.y.codes[fold.train]
     rows, queries, shares = x[fold.train], x[fold.left], fold.y.shares
     share = min(TREES_IN_ALL / len(shares), TREES_FOR_A_CLASS)
-    ratios = np.zeros((*fold.right.shape, 3))
+    ratios = np.zeros((*fold.right.shape, len(STAGES)))
     for label in np.unique(labels) if np.ptp(labels) else ():
         train = TrainingSet(rows, (labels == label).astype(int), np.ones(len(rows)), fold.rng)
         log_odds = boost(train, share)(queries) + logit(shares[label])

@@ -40,6 +40,7 @@ RANK_PENALTY, LIGHT_PENALTY = 0.1, 0.03  # on the first layer of a network
 SHUFFLES = 2  # of the training rows, for a network
 TARGETS = 3  # a y of so few columns is regressed on x
 TREE_COLUMNS = 32
+TREE_SHARE = 0.7  # of the trees that two samples get, for the regression on each half
 LANDMARKS = 200  # rows that set the distances to be expected by chance
 SCALES = ((2, 0.03), (4, 0.12), (16, 0.25))  # neighbours of x, and the share of rows near y
 KERNEL_PAIRS, KERNEL_RIDGE = 3, 0.05
@@ -261,8 +262,8 @@ def _boosted_regression(fold: Fold) -> tuple[np.ndarray, np.ndarray]:
     halves, fitted = np.array_split(fold.train, 2), np.zeros(ranks.shape)
     # Each half is predicted from the other, so that it looks like the rows held out.
     for (own, other), column in product((halves, halves[::-1]), range(ranks.shape[1])):
-        trees = boost(TrainingSet(x[own], ranks[own, column], np.ones(len(own)), fold.rng), 0.7)
-        predicted = trees(x)[:, -1] / 2
+        train = TrainingSet(x[own], ranks[own, column], np.ones(len(own)), fold.rng)
+        predicted = boost(train, TREE_SHARE)(x)[:, -1] / 2
         predicted[other], predicted[own] = 2 * predicted[other], 0
         fitted[:, column] += predicted
     return standardised(fitted, fold.train), soft_clip(fold.y.values, LIMIT)

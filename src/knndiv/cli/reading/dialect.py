@@ -106,7 +106,7 @@ def _sample_table(lines: list[str]) -> list[str]:
 
 
 def _split(records: Iterable[str], separator: str) -> list[list[str]]:
-    """TwoTables a few records, each on its own. The many are left to Arrow."""
+    """Split a few records, each on its own. The many are left to Arrow."""
     if separator == SPACE:
         records = (record.replace("\t", SPACE).strip() for record in records)
     return [
