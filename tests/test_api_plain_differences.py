@@ -50,6 +50,16 @@ def test_a_fine_pattern_in_the_given_columns_is_not_taken_for_a_difference(rng):
     assert "too fine" in result.warnings[0]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_nor_is_a_pattern_with_sharp_edges_that_the_fits_have_half_learned(seed):
+    rng = np.random.default_rng(seed)
+    east, north = rng.uniform(size=(2, 500))
+    is_wet = np.floor(6 * np.hypot(east, north)) % 2
+    table = pd.DataFrame({"east": east, "north": north, "x": rng.normal(4 * is_wet)})
+    is_second = rng.random(500) < 0.2 + 0.6 * is_wet
+    assert compare(table[~is_second], table[is_second], given=["east", "north"]).p_value > 0.01
+
+
 def test_two_functions_of_the_given_columns_tell_nothing_more(rng):
     z = pd.DataFrame({"mass": rng.lognormal(4, 0.3, 600), "speed": rng.gamma(3, size=600)})
     energy = z.mass * z.speed**2

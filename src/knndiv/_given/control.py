@@ -5,6 +5,8 @@ columns, whether or not the samples differ. Their other columns are thus a negat
 (Lipsitch, Tchetgen Tchetgen and Cohen 2010): they go with the label only through such a pattern.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import expit, ndtri
 
@@ -13,6 +15,7 @@ from knndiv._data.pool import Pool
 from knndiv._fit.logistic import prior_log_odds
 from knndiv._fit.neighbourhoods import nearest_in_other_units
 from knndiv._given.residuals import fit_residuals
+from knndiv._given.steps import is_gaussian_process
 
 LEVEL = 0.02  # of the control, and so the most power that it costs
 # On chequered boards, a row's own column had up to about four times its neighbours' z-score.
@@ -31,9 +34,13 @@ def may_be_misfit(compared: Pool, given: Pool, log_ratio: np.ndarray) -> bool:
     chances = expit((-1 if given.swapped else 1) * log_ratio + prior)
     of_labels = (given.weights * (given.labels - chances))[rows]
     x, z = compared.encoded.take(rows), given.encoded.take(rows)
-    of_columns = fit_residuals(x, z, given.weights[rows])[0](x, z)
+    residuals = fit_residuals(x, z, given.weights[rows])[0]
+    of_columns = residuals(x, z)
     if not of_columns.size:
         return False
+    # A Gaussian process takes up just what neighbours share, and would leave the control blind.
+    simple = tuple(part for part in residuals.means.parts if not is_gaussian_process(part))
+    with_pattern = replace(residuals, means=replace(residuals.means, parts=simple))(x, z)
 
     def z_scores(features: np.ndarray) -> np.ndarray:
         sums = one_hot(units, of_labels) @ (features - features.mean(axis=0))
@@ -42,7 +49,7 @@ def may_be_misfit(compared: Pool, given: Pool, log_ratio: np.ndarray) -> bool:
     # Rows that tie are in the order of their other columns, so noise must break the ties.
     noise = np.random.default_rng(0).normal(scale=1e-2, size=z.scores.shape).astype(np.float32)
     near = nearest_in_other_units(z.scores + noise, units, NEIGHBOURS)
-    own, control = z_scores(of_columns), z_scores(of_columns[near].mean(axis=1))
+    own, control = z_scores(of_columns), z_scores(with_pattern[near].mean(axis=1))
     # Only the column that would raise the alarm matters, and only in that direction.
     leading = np.argmax(abs(own))
     evidence = np.sign(own[leading]) * control[leading]

@@ -122,6 +122,13 @@ class GaussianProcess(Ridge):
         return Chain(self._columns, KernelFit(self._kernel, readout, self._matched))
 
 
+def is_gaussian_process(part: Part) -> bool:
+    """Whether this fitted step is one of a `GaussianProcess`."""
+    if isinstance(part, OfFeatures) and isinstance(part.step, Chain):
+        return isinstance(part.step.steps[-1], KernelFit)
+    return False
+
+
 class ForwardSelection:
     """Least squares on the few terms that each target calls for."""
 
