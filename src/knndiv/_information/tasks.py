@@ -29,6 +29,9 @@ LEAST_NOISE = 0.5  # in rows with a random label, so that no label is ever impos
 # In nats. On mixed columns with less, the networks added under 0.02 in the development tables.
 # It is judged on so many rows.
 STRONG_DEPENDENCE, LOOKED_AT = 0.4, 1000
+# A dependence with this log-likelihood is no chance. The cheap critics found at least half of
+# it in those tables, and none where a category turns its sign.
+CLEAR_GAIN, CHEAP_SHARE = 10.0, 0.3
 ROW_WORTH = 4  # a row with its candidates tells critics apart about as well as so many of a sample
 
 
@@ -103,16 +106,27 @@ def stack_critics(
 def _fit_with_networks(
     task: Pairs, critics: list[Learner], rng: np.random.Generator, n_jobs: int
 ) -> list[Fitted[Learner]]:
-    """The networks are slow, also to compile. Mixed columns get them only for a strong tie."""
+    """The networks are slow, also to compile.
+
+    So mixed columns get them only for a dependence that is strong, or that the cheap critics miss.
+    """
     x, y, rows = task.folds[0].x, task.folds[0].y, task.tests[0]
     networks = choose_networks(x, y)
     if is_continuous(x.values) or (not y.is_discrete and y.values.shape[1] > TARGETS):
         return fit_learners(task, networks + critics, rng, n_jobs)
     kept = fit_learners(task, critics, rng, n_jobs)
-    scores = np.concatenate([each.scores[0][:LOOKED_AT] for each in kept], axis=-1)
-    if task.stack(scores, rows[:LOOKED_AT]).gain < STRONG_DEPENDENCE * len(scores):
-        return kept
-    return kept + fit_learners(task, networks, rng, n_jobs, beside=kept)
+    rows = rows[:LOOKED_AT]
+
+    def gain(fitted: list[Fitted[Learner]]) -> float:
+        scores = np.concatenate([each.scores[0][:LOOKED_AT] for each in fitted], axis=-1)
+        return task.stack(scores, rows).gain
+
+    found, cheap = gain(kept), [each for each in kept if not each.learner.costly]
+    if found > STRONG_DEPENDENCE * len(rows) or (
+        found > CLEAR_GAIN and gain(cheap) < CHEAP_SHARE * found
+    ):
+        return kept + fit_learners(task, networks, rng, n_jobs, beside=kept)
+    return kept
 
 
 def _blend(task: Pairs, fitted: list[Fitted[Learner]]) -> tuple[np.ndarray, list[Learner]]:
