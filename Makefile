@@ -10,7 +10,7 @@ SNAKEMAKE := $(BIN)/python workflow/progress.py logs/snakemake.log \
 	$(BIN)/python -m snakemake --cores $(CORES)
 STUDIES := $(basename $(notdir $(wildcard workflow/studies/*.smk workflow/evidence/*/*.smk)))
 
-.PHONY: figures $(STUDIES) report docs site test test-pipeline test-site coverage \
+.PHONY: figures $(STUDIES) report docs site test test-slow test-pipeline test-site coverage \
 	test-cluster test-conda test-versions lint benchmark lock
 
 figures: $(READY)  ## the paper's experiment and its figures
@@ -47,13 +47,16 @@ TESTS ?=
 test: $(READY)
 	$(PYTEST) $(TESTS)
 
+test-slow: $(READY)  ## false alarms over many trials, and the compiler's cache
+	$(PYTEST) -m slow
+
 test-pipeline: $(READY)  ## every study at smoke size, and runs that are moved, edited or killed
 	$(PYTEST) -m 'pipeline and not cluster' tests/workflow
 
 test-site: site  ## the built site, also in a browser, and the guide and the worked examples
 	$(PYTEST) -m site tests/test_site.py tests/test_guide.py tests/_report/test_page.py
 
-coverage: $(READY)  ## test and test-pipeline again, and the lines that they miss, also in htmlcov/
+coverage: $(READY)  ## test, test-slow and test-pipeline again, and the lines that they miss, also in htmlcov/
 	$(PYTEST) -m 'not cluster and not site' --cov --cov-report term-missing --cov-report html $(TESTS)
 
 test-cluster: $(READY)  ## needs root, and Debian's slurmctld slurmd slurm-client munge iproute2

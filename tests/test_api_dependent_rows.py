@@ -48,6 +48,7 @@ def compare(x0, x1, **options):
     return knndiv.compare(x0, x1, functionals=["hellinger2"], rng=0, n_jobs=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", NULLS)
 def test_dependent_rows_raise_few_false_alarms(kind):
     draws = (NULLS[kind](np.random.default_rng(seed)) for seed in range(TRIALS))

@@ -7,6 +7,8 @@ import pytest
 
 from knndiv import _jit
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 from knndiv._jit import compile_cached
 

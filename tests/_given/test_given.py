@@ -137,6 +137,7 @@ def test_simpsons_paradox_in_categories_with_gaps():
     assert knndiv.compare(x0, x1, given=["severity"], rng=0).p_value > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["independent", "groups", "ordered", "weights"])
 def test_level_and_power_when_the_ratio_of_the_given_column_is_wrong(design):
     """The regressions make up for a log ratio that is a third too flat."""
