@@ -67,6 +67,15 @@ def test_two_functions_of_the_given_columns_tell_nothing_more(rng):
     assert found.confidence_interval()[0] == 0
 
 
+def test_a_fine_pattern_in_the_given_columns_is_not_taken_for_information(rng):
+    z = pd.DataFrame(rng.uniform(size=(1200, 2)), columns=["east", "north"])
+    is_wet = np.floor(14 * np.hypot(z.east, z.north)) % 2
+    x, y = rng.normal(3 * is_wet), rng.normal(-2 * is_wet)
+    found = knndiv.mutual_information(x, y, given=z, rng=0)
+    assert found.confidence_interval()[0] == 0
+    assert "too few to learn" in found.warnings[0]
+
+
 def test_a_product_of_three_signs(rng):
     x = rng.normal(size=(1500, 12))
     is_second = rng.random(1500) < 0.5 + 0.2 * np.sign(x[:, [2, 5, 9]].prod(axis=1))

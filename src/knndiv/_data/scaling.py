@@ -74,6 +74,11 @@ def normal_scores(centred_ranks: np.ndarray, count: int) -> np.ndarray:
     return ndtri(0.5 + centred_ranks / np.float64(count)).astype(np.float32)
 
 
+def column_scores(x: np.ndarray) -> np.ndarray:
+    """The normal scores of each column."""
+    return normal_scores(rankdata(x, axis=0) - (len(x) + 1) / 2, len(x))
+
+
 @storable("soft_clip")
 def soft_clip(x: np.ndarray, limit: float) -> np.ndarray:
     """A smooth, increasing map that keeps values up to `limit` and never passes twice it."""

@@ -46,11 +46,16 @@ def may_be_misfit(compared: Pool, given: Pool, log_ratio: np.ndarray) -> bool:
         sums = one_hot(units, of_labels) @ (features - features.mean(axis=0))
         return sums.sum(axis=0) / (np.linalg.norm(sums, axis=0) + 1e-12)
 
-    # Rows that tie are in the order of their other columns, so noise must break the ties.
-    noise = np.random.default_rng(0).normal(scale=1e-2, size=z.scores.shape).astype(np.float32)
-    near = nearest_in_other_units(z.scores + noise, units, NEIGHBOURS)
+    near = neighbours_in(z.scores, units, NEIGHBOURS)
     own, control = z_scores(of_columns), z_scores(with_pattern[near].mean(axis=1))
     # Only the column that would raise the alarm matters, and only in that direction.
     leading = np.argmax(abs(own))
     evidence = np.sign(own[leading]) * control[leading]
     return bool(evidence > -ndtri(LEVEL) and abs(own[leading]) < MOST_OVER_CONTROL * evidence)
+
+
+def neighbours_in(z: np.ndarray, units: np.ndarray, count: int) -> np.ndarray:
+    """By (row, rank), the rows of other units that are nearest in the scores `z`."""
+    # Rows that tie are in the order of their other columns, so noise must break the ties.
+    noise = np.random.default_rng(0).normal(scale=1e-2, size=z.shape).astype(np.float32)
+    return nearest_in_other_units(z + noise, units, count)

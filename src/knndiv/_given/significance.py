@@ -18,7 +18,7 @@ from knndiv._data.encoder import EncodedRows
 from knndiv._data.encoding import one_hot
 from knndiv._data.ordering import distinct_rows
 from knndiv._data.pool import Pool
-from knndiv._data.scaling import canonical_columns, normal_scores, soft_clip
+from knndiv._data.scaling import canonical_columns, column_scores, normal_scores, soft_clip
 from knndiv._fit.logistic import prior_log_odds
 from knndiv._fit.maps import standardiser
 from knndiv._fit.transforms.whiten import principal_axes
@@ -100,7 +100,7 @@ def _list_kinds(
         np.where(is_discrete, residuals.originals(x)[:, varies], found).astype(float)
     )
     kinds += list_alternatives(values, normal_scores(ranks, len(ranks)), units, rng)
-    scores = np.where(is_discrete, standardiser(found)(found), _scores(found))
+    scores = np.where(is_discrete, standardiser(found)(found), column_scores(found))
     return [*kinds, _slopes(scores, z.scores, log_odds, rng)]
 
 
@@ -109,7 +109,7 @@ def _slopes(
 ) -> Alternatives:
     """A shift, or a change of spread, that varies with one given column, with π, or with all."""
     modifiers = given[:, rng.permutation(given.shape[1])[:MODIFIERS]]
-    modifiers = np.hstack([modifiers, _scores(log_odds[:, None])])
+    modifiers = np.hstack([modifiers, column_scores(log_odds[:, None])])
     modifiers = standardiser(modifiers)(modifiers)
     count = modifiers.shape[1]
     residuals = residuals[:, rng.permutation(residuals.shape[1])[: PAIRS // count]]
@@ -158,7 +158,7 @@ class _Adjustment:
         if ROWS_FOR_A_STRATUM * (cells.max() + 1) <= len(cells):
             self._strata = [cells]
 
-        index = _scores(log_odds[:, None])
+        index = column_scores(log_odds[:, None])
         most_explained = np.argsort(-residuals.explained, kind="stable")[:FITTED_COLUMNS]
         directions = [
             np.clip(log_odds[:, None], -10, 10),
@@ -234,8 +234,3 @@ def _scaled(kinds: list[Alternatives], contrasts: np.ndarray) -> list[Alternativ
         features = kind.features / np.where(varies, spreads, np.inf).astype(np.float32)
         scaled.append(replace(kind, features=features, members=kind.members * varies))
     return scaled
-
-
-def _scores(x: np.ndarray) -> np.ndarray:
-    """The normal scores of each column."""
-    return normal_scores(rankdata(x, axis=0) - (len(x) + 1) / 2, len(x))

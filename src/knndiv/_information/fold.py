@@ -44,9 +44,12 @@ class Fold:
         """Of a discrete y, whose numbers may be mere codes."""
         return one_hot(self.y.codes).T.toarray()
 
+    def used_rows(self) -> np.ndarray:
+        return np.unique(np.hstack([self.train, self.left, self.right.ravel()]))
+
     def compact(self) -> "Fold":
         """Without the rows that it does not use, which bounds a critic's cost."""
-        rows = np.unique(np.hstack([self.train, self.left, self.right.ravel()]))
+        rows = self.used_rows()
         if len(rows) == len(self.x.codes):
             return self
         train, left, right = (rows.searchsorted(r) for r in (self.train, self.left, self.right))

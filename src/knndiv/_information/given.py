@@ -18,14 +18,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
-from scipy.stats import rankdata
 
-from knndiv._data.scaling import soft_clip
+from knndiv._data.scaling import column_scores, soft_clip
 from knndiv._fit.driver import Learner
 from knndiv._fit.transforms.whiten import principal_axes
 from knndiv._information import classifiers, critics
 from knndiv._information.fold import Fold, Smoother, broad, standardised
+from knndiv._information.misfit import shared_pattern, smoothness
 from knndiv._information.sides import FINE_SHARE, LIMIT, Side, Sides, joint_codes
 from knndiv._information.tasks import HeldOut, Pairs, make_tasks, stack_critics
 from knndiv._threads import map_in_threads
@@ -41,7 +40,6 @@ LEAST_SIZE = 0.2  # is added to the size of a residual before its log, in mean s
 DONORS = 3  # the nearest training rows, one of which gives a resample its x
 FEW_COLUMNS = 3
 NEARLY_DETERMINED = 0.05  # the share of the variance that z leaves
-SHOWN_BY_A_NEIGHBOUR = 0.5  # about so much of a misfit is also in the nearest row
 NO_ERROR = 1e-7  # a share of the variance that is only rounding
 
 
@@ -55,11 +53,13 @@ class Gain:
         falls: For x and for y, by what share the error of the regression on z is greater with half
             of the training rows. Of several columns, it is the greatest. It is at least the
             `smoothness` of the residuals, since a misfit need not fall at all.
+        pattern: The correlation that a pattern which both regressions missed could give x and y.
     """
 
     joint: HeldOut
     given: HeldOut
     falls: tuple[float, float]
+    pattern: float
 
 
 @dataclass(frozen=True)
@@ -78,12 +78,11 @@ class _Regression:
 
 @dataclass(frozen=True)
 class _Adjusted:
-    """One fold for both terms, and the held-out errors of its regressions of x and y."""
+    """One fold for both terms, and its regressions of x and y."""
 
     given: Fold
     joint: Fold
-    errors: tuple[np.ndarray, np.ndarray]
-    smoothness: tuple[float, float]
+    regressions: tuple[_Regression, _Regression]
 
 
 def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain:
@@ -109,13 +108,20 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
     )
     joint = stack_critics(_choose_critics(task.folds[0]), task, halved, rng, n_jobs)
 
-    falls = []
-    for side in 0, 1:
-        with_all = np.mean([each.errors[side] for each in full[: len(halves)]], axis=0)
-        with_half = np.mean([each.errors[side] for each in halves], axis=0)
-        fall = np.max((with_half - with_all) / (with_all + NO_ERROR))
-        falls.append(max(float(fall), full[0].smoothness[side], 0.0))
-    return Gain(joint, given, (falls[0], falls[1]))
+    first, falls = full[0], []
+    z = first.given.x.scores
+    for side, regression in enumerate(first.regressions):
+        with_all, with_half = (
+            np.mean([each.regressions[side].held_out_errors for each in some], axis=0)
+            for some in (full[: len(halves)], halves)
+        )
+        fall = float(np.max((with_half - with_all) / (with_all + NO_ERROR)))
+        if regression.held_out_errors.min() <= NEARLY_DETERMINED:
+            fall = max(fall, smoothness(regression.residuals, z))
+        falls.append(max(fall, 0.0))
+    of_x, of_y = (each.residuals for each in first.regressions)
+    pattern = shared_pattern(of_x, of_y, z, sides.units[folds[0].used_rows()])
+    return Gain(joint, given, (falls[0], falls[1]), pattern)
 
 
 def _joint_task(task: Pairs, adjusted: list[_Adjusted], of_given: np.ndarray) -> Pairs:
@@ -178,26 +184,7 @@ def _adjust(fold: Fold) -> _Adjusted:
             "residuals": _as_side(residuals, fold.train),
         },
     )
-    return _Adjusted(
-        given,
-        joint,
-        (of_x.held_out_errors, of_y.held_out_errors),
-        (_smoothness(of_x, z), _smoothness(of_y, z)),
-    )
-
-
-def _smoothness(regression: _Regression, z: Side) -> float:
-    """How far a row's residual is its neighbour's in z, where z explains nearly all of a column.
-
-    Noise gives 0, and a function of z that was learned only roughly gives about 1.
-    """
-    if regression.held_out_errors.min() > NEARLY_DETERMINED:
-        return 0.0
-    residuals = ndtri((rankdata(regression.residuals, axis=0) - 0.5) / len(z.scores))
-    near = nearest_in_any_tie_order(z.scores, z.scores, 2)
-    others = np.where(near[:, 0] == np.arange(len(near)), near[:, 1], near[:, 0])
-    products, squares = np.sum(residuals * residuals[others], axis=0), np.sum(residuals**2, axis=0)
-    return float(np.max(products / (squares + NO_ERROR))) / SHOWN_BY_A_NEIGHBOUR
+    return _Adjusted(given, joint, (of_x, of_y))
 
 
 def _trimmed(fold: Fold) -> Side:
@@ -305,7 +292,7 @@ def _as_side(features: np.ndarray, train: np.ndarray) -> Side:
     return Side(
         columns=[],
         values=standardised(features, train),
-        scores=ndtri((rankdata(features, axis=0) - 0.5) / count).astype(np.float32),
+        scores=column_scores(features),
         components=features[:, :0],
         levels=np.zeros((count, 0), int),
         codes=np.arange(count),

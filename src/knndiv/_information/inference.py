@@ -87,7 +87,8 @@ def conditional_estimate(gain: Gain, sides: Sides) -> Estimate:
     # What both regressions on z have yet to learn could pass for a tie between x and y. Its squared
     # correlation is at most the product of the two shares (Shah and Peters 2020).
     of_x, of_y = (min(REMAINING_ERROR_FACTOR * fall, 1.0) for fall in gain.falls)
-    unlearned = -math.log1p(-of_x * of_y) / 2 if of_x * of_y < 1 else math.inf
+    squared = max(of_x * of_y, gain.pattern**2)
+    unlearned = -math.log1p(-squared) / 2 if squared < 1 else math.inf
     below, above = estimate.bias_allowance
     below += min(unlearned + MISFIT * estimate.value, estimate.value)
     warnings = estimate.warnings
