@@ -8,6 +8,9 @@ from knndiv._storing import FEWEST_ROWS
 from knndiv.neighbours._few import squared_distances
 
 BLOCK_ROWS = 256  # bounds the memory of their distances
+# About three pairs in five are each other's neighbours. A sum over all rows and their neighbours
+# counts those twice, and so has this many times the variance.
+MUTUAL_NEIGHBOURS = 1.6
 
 
 def nearest_in_other_units(x: np.ndarray, units: np.ndarray, k: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from knndiv._data.scaling import soft_clip
 from knndiv._fit.learners.mixtures import k_means
 from knndiv._fit.logistic import prior_log_odds
 from knndiv._fit.maps import cosines
-from knndiv._fit.neighbourhoods import nearest_in_other_units
+from knndiv._fit.neighbourhoods import MUTUAL_NEIGHBOURS, nearest_in_other_units
 from knndiv._fit.stack import non_negative_logistic, with_intercept
 from knndiv._fit.transforms.coordinates import COMPACT_COLUMNS, LINEAR_LIMIT
 from knndiv._fit.transforms.ica import independent_axes
@@ -126,7 +126,6 @@ def _neighbours_z(
     neighbours, found = nearest_in_other_units(x, units, max(sizes)), []
     for k in sizes:
         near = neighbours[:, :k]
-        # About three pairs in five are each other's neighbours, and so are counted twice.
-        variance = 1.6 * variances @ variances[near].sum(axis=1)
+        variance = MUTUAL_NEIGHBOURS * variances @ variances[near].sum(axis=1)
         found.append(residuals @ residuals[near].sum(axis=1) / np.sqrt(variance + 1e-12))
     return max(found)

@@ -78,11 +78,12 @@ class _Regression:
 
 @dataclass(frozen=True)
 class _Adjusted:
-    """One fold for both terms, and its regressions of x and y."""
+    """One fold for both terms, and what its regressions of x and y left."""
 
     given: Fold
     joint: Fold
-    regressions: tuple[_Regression, _Regression]
+    errors: tuple[np.ndarray, np.ndarray]  # on the held-out rows
+    residuals: tuple[np.ndarray, np.ndarray]
 
 
 def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain:
@@ -110,17 +111,14 @@ def cross_fit_given(sides: Sides, rng: np.random.Generator, n_jobs: int) -> Gain
 
     first, falls = full[0], []
     z = first.given.x.scores
-    for side, regression in enumerate(first.regressions):
-        with_all, with_half = (
-            np.mean([each.regressions[side].held_out_errors for each in some], axis=0)
-            for some in (full[: len(halves)], halves)
-        )
+    for side in 0, 1:
+        with_all = np.mean([each.errors[side] for each in full[: len(halves)]], axis=0)
+        with_half = np.mean([each.errors[side] for each in halves], axis=0)
         fall = float(np.max((with_half - with_all) / (with_all + NO_ERROR)))
-        if regression.held_out_errors.min() <= NEARLY_DETERMINED:
-            fall = max(fall, smoothness(regression.residuals, z))
+        if first.errors[side].min() <= NEARLY_DETERMINED:
+            fall = max(fall, smoothness(first.residuals[side], z))
         falls.append(max(fall, 0.0))
-    of_x, of_y = (each.residuals for each in first.regressions)
-    pattern = shared_pattern(of_x, of_y, z, sides.units[folds[0].used_rows()])
+    pattern = shared_pattern(*first.residuals, z, sides.units[folds[0].used_rows()])
     return Gain(joint, given, (falls[0], falls[1]), pattern)
 
 
@@ -184,7 +182,8 @@ def _adjust(fold: Fold) -> _Adjusted:
             "residuals": _as_side(residuals, fold.train),
         },
     )
-    return _Adjusted(given, joint, (of_x, of_y))
+    errors = of_x.held_out_errors, of_y.held_out_errors
+    return _Adjusted(given, joint, errors, (of_x.residuals, of_y.residuals))
 
 
 def _trimmed(fold: Fold) -> Side:

@@ -6,13 +6,13 @@ Noise is a row's own, but a misfit is a function of z, and so is partly shared b
 import numpy as np
 
 from knndiv._data.scaling import column_scores
+from knndiv._fit.neighbourhoods import MUTUAL_NEIGHBOURS
 from knndiv._given.control import FEWEST_ROWS, MOST_OVER_CONTROL, MOST_ROWS, neighbours_in
 from knndiv.neighbours._few import nearest_in_any_tie_order
 
 # Set on the tasks of the study `information`, with other seeds than it reports.
 SHOWN_BY_A_NEIGHBOUR = 0.5  # about so much of a smooth misfit is also in the nearest row
 CLEAR_Z = 2.5
-MUTUAL_NEIGHBOURS = 1.6  # about three pairs in five are counted twice
 
 
 def smoothness(residuals: np.ndarray, z: np.ndarray) -> float:

@@ -29,8 +29,8 @@ LEAST_NOISE = 0.5  # in rows with a random label, so that no label is ever impos
 # In nats. On mixed columns with less, the networks added under 0.02 in the development tables.
 # It is judged on so many rows.
 STRONG_DEPENDENCE, LOOKED_AT = 0.4, 1000
-# A dependence with this log-likelihood is no chance. The cheap critics found at least half of
-# it in those tables, and none where a category turns its sign.
+# A dependence with this log-likelihood is no chance. The cheap critics found about half of it or
+# more in those tables, and none where a category turns its sign.
 CLEAR_GAIN, CHEAP_SHARE = 10.0, 0.3
 ROW_WORTH = 4  # a row with its candidates tells critics apart about as well as so many of a sample
 
