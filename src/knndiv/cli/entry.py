@@ -1,10 +1,12 @@
 """The entry point: every way that the command can end, and its exit code."""
 
+import argparse
+import gc
 import io
 import os
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from knndiv._errors import InputError, unreadable
 from knndiv._text import tidy
@@ -33,20 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = parse_arguments(argv)
         check_output()
         _check_inputs(arguments.files)
-        # Imported late, so that --help and a mistyped path do not wait for pandas.
-        if arguments.command == "compare" and has_many_samples(arguments):
-            from knndiv.cli.many import run_many
-
-            passes = run_many(arguments)
-        elif arguments.command == "compare":
-            from knndiv.cli.compare import run_compare
-
-            passes = run_compare(arguments)
-        else:
-            from knndiv.cli.information import run_information
-
-            run_information(arguments)
-            passes = True
+        passes = _load_command(arguments)(arguments)
     except InputError as error:
         # The library has no argument for this, so its own cure is to do it by hand.
         cure = "Take a random subsample."
@@ -62,6 +51,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         print_message(traceback.format_exc().rstrip())
         return OWN_FAULT
     return 0 if passes else ABOVE_LIMIT
+
+
+def _load_command(arguments: argparse.Namespace) -> Callable[[argparse.Namespace], bool]:
+    """Import it late, so that --help and a mistyped path do not wait for pandas."""
+    # What is imported stays, and searching it for garbage would take a quarter of a short run.
+    gc.disable()
+    try:
+        if arguments.command != "compare":
+            from knndiv.cli.information import run_information as run
+        elif has_many_samples(arguments):
+            from knndiv.cli.many import run_many as run
+        else:
+            from knndiv.cli.compare import run_compare as run
+    finally:
+        gc.freeze()
+        gc.enable()
+    return run
 
 
 def _check_inputs(paths: list[str]) -> None:

@@ -19,7 +19,8 @@ from knndiv.cli.steps import progress, read_files
 from knndiv.information import _estimate
 
 
-def run_information(arguments: argparse.Namespace) -> None:
+def run_information(arguments: argparse.Namespace) -> bool:
+    """Return True, since these commands have no gate to fail."""
     name = "mutual_information" if arguments.command == "information" else "bayes_error"
     with progress("Reading") as announce:
         remarks = Remarks()
@@ -32,6 +33,7 @@ def run_information(arguments: argparse.Namespace) -> None:
         print_result(as_json(paired_record(estimate, paired, rows)))
     else:
         print_result(as_text(describe_paired(estimate, paired, len(rows))))
+    return True
 
 
 def load_paired(file: File, arguments: argparse.Namespace, remarks: Remarks) -> Paired:

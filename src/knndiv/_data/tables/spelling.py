@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import lru_cache
 
 import numpy as np
 
@@ -102,6 +103,8 @@ def read_duration(word: str) -> float:
     return days * 86400 + hours * 3600 + minutes * 60 + seconds
 
 
+# The search for a file's header asks about each of its first cells several times.
+@lru_cache(maxsize=4096)
 def read_number(text: str) -> tuple[float, float, str]:
     """Return the value with a decimal point, the value with a decimal comma, and the unit sign.
 
