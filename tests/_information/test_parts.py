@@ -8,10 +8,11 @@ import pytest
 from scipy import stats
 
 from knndiv._data.paired import to_paired
+from knndiv._fit.driver import Learner
 from knndiv._information import critics, two_samples
 from knndiv._information.inference import error_estimate, information_estimate
 from knndiv._information.sides import to_sides
-from knndiv._information.tasks import HeldOut, make_tasks
+from knndiv._information.tasks import HeldOut, cross_fit, make_tasks
 
 
 def sides_of(x, y, groups=None):
@@ -127,6 +128,29 @@ def test_kernel_critic_undoes_a_fold():
     x = np.exp(hidden / 2) * rng.choice([-1, 1], 2000)
     real, _ = held_out_information(critics.kernel_critic, x, hidden + noise)
     assert real[0] == pytest.approx(math.log(2) / 2, abs=3 * 0.7 / math.sqrt(400))
+
+
+@pytest.mark.parametrize(
+    ("slopes", "is_woken"),
+    [((0, 0), False), ((0.5, 0.5), False), ((3, 3), True), ((-0.8, 0.8), True)],
+    ids=["independent", "weak and linear", "strong", "weak, with a sign that turns"],
+)
+def test_mixed_columns_get_networks_only_for_what_cheap_critics_may_miss(
+    slopes, is_woken, monkeypatch
+):
+    rng, calls = np.random.default_rng(8), []
+    dose, noise, kind = *rng.normal(size=(2, 1000)), rng.integers(2, size=1000)
+    x = pd.DataFrame({"dose": dose, "kind": pd.Categorical(kind)})
+
+    def network(fold):
+        calls.append(fold)
+        return np.zeros((*fold.right.shape, 1))
+
+    monkeypatch.setattr(
+        "knndiv._information.tasks.choose_networks", lambda x, y: [Learner("network", network)]
+    )
+    cross_fit(sides_of(x, np.array(slopes)[kind] * dose + noise), rng, n_jobs=1)
+    assert bool(calls) == is_woken
 
 
 def test_the_interval_reaches_a_truth_that_the_critics_are_still_approaching():
