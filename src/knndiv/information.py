@@ -135,9 +135,10 @@ def _estimate(name: str, paired: Paired, rng: Seed, n_jobs: int | None) -> Estim
         remark = compare_readings(sign, plain, others[sign], null, is_series=False)
         estimate = spanning(others[sign], [plain, *others.values()])
         # That another reading would be worth few rows is nothing that the user can act on.
-        agree = remark.code == "readings_agree"
-        estimate = replace(estimate, warnings=plain.warnings if agree else ())
-        doubts += (remark,) * (not agree)
+        if remark.code == "readings_agree":
+            estimate = replace(estimate, warnings=plain.warnings)
+        else:
+            estimate, doubts = replace(estimate, warnings=()), (*doubts, remark)
     return replace(estimate, warnings=doubts + paired.warnings + sides.warnings + estimate.warnings)
 
 

@@ -219,4 +219,5 @@ class Explanation:
     def __repr__(self) -> str:
         columns = self.columns.set_index("column")[["alone", "loss"]].head(5).round(3)
         regions = self.regions.set_index("rule")[["share0", "share1"]].round(3)
-        return "\n".join(map(str, ["Explanation", columns, *[regions] * (not regions.empty)]))
+        text = f"Explanation\n{columns}"
+        return text if regions.empty else f"{text}\n{regions}"

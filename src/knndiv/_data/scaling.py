@@ -18,9 +18,8 @@ class Scale:
     """How one column is standardised: by its median and its median absolute deviation."""
 
     position: int  # of the column in the matrix that was given
-    exponent: (
-        int  # dividing by a power of two is exact, and keeps differences of huge values finite
-    )
+    # Dividing by a power of two is exact, and keeps differences of huge values finite.
+    exponent: int
     median: float
     spread: float
     sign: int = 1

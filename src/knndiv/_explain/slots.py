@@ -93,7 +93,9 @@ def round_cuts(
     cuts = [_shortest(value, low, high, is_date) for value, low, high in windows.tolist()]
     if np.inf in distinct:
         cuts.append(values[-1] if len(values) else 0)
-    return np.unique(cuts + [-np.inf] * bool(distinct[0] == -np.inf))
+    if distinct[0] == -np.inf:
+        cuts.append(-np.inf)
+    return np.unique(cuts)
 
 
 def _shortest(value: float, low: float, high: float, is_date: bool) -> float:

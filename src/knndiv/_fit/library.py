@@ -104,7 +104,7 @@ def every_learner(pool: Pool, rng: np.random.Generator) -> list[Classifier]:
         for start in DEGREES:
             fit = partial(fit_flows, starts=[start])
             learners.append(learner("flow", "compact", fit, 100_000, max_columns=flow_columns))
-    for reduce in [to_directions] + [to_columns] * (d >= WIDE):
+    for reduce in [to_directions, to_columns] if d >= WIDE else [to_directions]:
         fit = partial(fit_subspace, reduce=reduce, neural=neural)
         learners.append(learner("subspace", "linear", fit, 20_000, inner_models=INNER_MODELS))
     if neural:

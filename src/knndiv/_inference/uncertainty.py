@@ -20,6 +20,7 @@ from knndiv._inference.accord import effect_of_shift, least_mean, with_test
 from knndiv._inference.linking import make_estimate, stratified_mean
 from knndiv._inference.one_step import BIAS_SHARE, OneStep, one_step_estimate, one_step_terms
 from knndiv._messages import Remark
+from knndiv._text import count
 from knndiv.functionals import NAMED, Functional
 
 
@@ -201,8 +202,7 @@ def _lower_bound_warnings(pool: Pool, hellinger: OneStep) -> tuple[Remark, ...]:
     rows, columns = round(pool.sizes.min()), pool.column_count
     if rows < max(FEW_ROWS, columns):
         worth = rows if pool.exchangeable else f"the worth of {rows} independent ones"
-        plural = "s" * (columns != 1)
-        warnings.append(Remark("few_rows", rows=worth, columns=f"{columns} varying column{plural}"))
+        warnings.append(Remark("few_rows", rows=worth, columns=count(columns, "varying column")))
     elif hellinger.correction > max(UNSEEN_HELLINGER, UNSEEN_SHARE * hellinger.mean):
         warnings.append(Remark("still_rising"))
     if hellinger.unresolved > UNSEEN_HELLINGER:

@@ -54,10 +54,10 @@ Reduction = Callable[[Fold], tuple[np.ndarray, np.ndarray]]
 def choose_critics(x: Side, y: Side) -> list[Learner]:
     """For a y that is not discrete. The slowest come first."""
     width = x.values.shape[1]
-    is_regressed = width > 1 and y.values.shape[1] <= TARGETS
     critics = [Learner("curve", curve_critic), Learner("kernel", kernel_critic)]
-    reductions = [whole_sides] + [_informative] * (width > 2)
-    reductions += [_boosted_regression, _smooth_regression] * is_regressed
+    reductions = [whole_sides, _informative] if width > 2 else [whole_sides]
+    if width > 1 and y.values.shape[1] <= TARGETS:
+        reductions += [_boosted_regression, _smooth_regression]
     critics += [Learner("mixture", partial(mixture_critic, reduce=each)) for each in reductions]
     critics += [
         Learner("neighbours", neighbour_critic),

@@ -35,6 +35,6 @@ def _template() -> Template:
 
 def _path(shapes: list[Shape], style: Style) -> str:
     # A dot is a very short line, since one of no length at all would be lost in print.
-    step = "h.01M" if style.is_dots else "L"
+    step, end = ("h.01M", "h.01") if style.is_dots else ("L", "")
     paths = ("M" + step.join(f"{x:.4g} {100 - y:.3g}" for x, y in shape) for shape in shapes)
-    return "".join(path + "h.01" * style.is_dots for path in paths if path != "M")
+    return "".join(path + end for path in paths if path != "M")

@@ -131,8 +131,7 @@ Document: TypeAlias = Iterator[Block]  # each block is worked out only when it i
 
 def labelled(label: str, sentences: Sequence[str]) -> list[tuple[str, list[str]]]:
     """An entry for each of the first sentences."""
-    rest = len(sentences) - _MOST_SENTENCES
-    return [
-        (label, [each])
-        for each in (*sentences[:_MOST_SENTENCES], *[f"And {rest} more."] * (rest > 0))
-    ]
+    shown = list(sentences[:_MOST_SENTENCES])
+    if len(sentences) > len(shown):
+        shown.append(f"And {len(sentences) - len(shown)} more.")
+    return [(label, [each]) for each in shown]

@@ -28,7 +28,7 @@ def _verdict(estimate: Estimate, paired: Paired) -> str:
             f"of the {len(paired.y[0].levels)} classes has error {estimate.bounds[1]:.3f}."
         )
     low, high = estimate.confidence_interval()
-    relation = "at least " * (math.isinf(high) and low > 0)
+    relation = "at least " if math.isinf(high) and low > 0 else ""
     name = "conditional mutual information" if paired.given else "mutual information"
     verdict = f"The {name} is {relation}{value} nats (95% interval {interval})."
     if low > 0:

@@ -104,7 +104,7 @@ def _leading_columns(findings: Findings, leading: list[Role]) -> Table:
         for row, role in zip(rows, top, strict=True):
             row += [columns.format_alone(role), columns.format_loss(role)]
         keys.append(columns.column_key(top))
-    which = f"first {len(top)} of {len(leading)} " * (len(leading) > len(top))
+    which = f"first {len(top)} of {len(leading)} " if len(leading) > len(top) else ""
     key = " ".join(keys + columns.column_remarks(findings, top))
     return Table(f"The {which}columns that matter", header, rows, key)
 
@@ -115,7 +115,9 @@ def _chart(role: Role, findings: Findings) -> Chart:
 
 def _every_column(roles: list[Role]) -> Table:
     def ends(low: float, high: float) -> str:
-        return f" ({wording.format_number(low)} to {wording.format_number(high)})" * (low > 0)
+        return (
+            f" ({wording.format_number(low)} to {wording.format_number(high)})" if low > 0 else ""
+        )
 
     rows = [
         [
@@ -145,7 +147,8 @@ def _balance(findings: Findings) -> Table:
         "Each number is the second sample's mean less the first's, in standard deviations. Within "
         "0.1 of 0 is commonly called balanced, but means can agree where distributions do not."
     )
-    key += f" The other {len(balance) - len(rows)} are nearer 0." * (len(balance) > len(rows))
+    if len(balance) > len(rows):
+        key += f" The other {len(balance) - len(rows)} are nearer 0."
     return Table("Balance", ["Column", "Without weights", "With weights"], rows, key)
 
 
@@ -205,5 +208,6 @@ def _method(findings: Findings) -> list[str]:
         rows = "Rows of one group were kept together."
     elif dataset.ordered:
         rows = "Neighbouring rows were kept together, as in a series."
-    rows += " Each row counts by its weight." * (dataset.weights is not None and not dataset.given)
+    if dataset.weights is not None and not dataset.given:
+        rows += " Each row counts by its weight."
     return [method, f"{wording.SCORE_KEY} {rows}"]

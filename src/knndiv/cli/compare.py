@@ -29,10 +29,8 @@ from knndiv.functionals import resolve_all
 
 def run_compare(arguments: argparse.Namespace) -> bool:
     """Return whether the result passes --fail-above and --fail-unless-below."""
-    functionals, gates = (
-        chosen_functionals(arguments.functional, arguments.method),
-        Gates.of(arguments),
-    )
+    functionals = chosen_functionals(arguments.functional, arguments.method)
+    gates = Gates.of(arguments)
     if gates.are_set and "hellinger2" not in functionals:
         functionals.append("hellinger2")
     paths = {flag: path for flag in SUFFIXES if (path := getattr(arguments, flag)) is not None}

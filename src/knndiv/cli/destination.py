@@ -8,6 +8,7 @@ from pathlib import Path
 
 from knndiv._errors import InputError
 from knndiv._files import check_writable, write_bytes
+from knndiv._text import join_and
 
 SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "html": (".html", ".htm"), "rows": (".csv",)}
 
@@ -19,7 +20,7 @@ def check_path(flag: str, path: str, inputs: list[str]) -> None:
             if os.path.samefile(path, name):
                 raise InputError(f"--{flag} {path} is one of the inputs. Give it another name.")
     if Path(path).suffix.lower() not in SUFFIXES[flag]:
-        endings = " or ".join(", ".join(SUFFIXES[flag]).rsplit(", ", 1))
+        endings = join_and(SUFFIXES[flag], "or")
         raise InputError(f"--{flag} {path}: end the name with {endings}.")
     if os.path.isdir(path):
         raise InputError(f"--{flag} {path} is a folder. Give it another name.")

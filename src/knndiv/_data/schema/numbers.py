@@ -144,10 +144,9 @@ def choose_offset(raw: RawColumn, ticks: int = 1) -> int:
     values = np.concatenate([side.numbers for side in raw.sides], dtype=float)
     # Of the long ones alone, since a code such as 0 may fill most of the rows.
     long = values[np.isfinite(values) & (abs(values) * ticks >= EXACT_IN_FLOATS)]
-    is_outlier = len(long) < _LEAST_STRAY_SHARE * len(values) or len(np.unique(values)) > 4 * len(
-        long
-    )
-    return 0 if is_outlier else int(np.quantile(long, 0.5, method="lower"))
+    if len(long) < _LEAST_STRAY_SHARE * len(values) or len(np.unique(values)) > 4 * len(long):
+        return 0  # they are outliers
+    return int(np.quantile(long, 0.5, method="lower"))
 
 
 def to_floats(raw: RawColumn, offset: int, remarks: Remarks, ticks: int = 1) -> np.ndarray:

@@ -88,14 +88,11 @@ def _from_mapping(samples: Mapping[Hashable, Any], options: dict[str, Any]) -> S
     check_count(len(given))
     order = time_order(given) if given else None
     labels = given if order is None else [given[index] for index in order]
-    tables = [
-        as_table(samples[label], name) for label, name in zip(labels, _names(labels), strict=True)
-    ]
-    # Taking rows copies them, so a comparison that is made again does not see later changes.
-    tables = [
-        table.take(np.arange(table.length), name)
-        for table, name in zip(tables, _names(labels), strict=True)
-    ]
+    tables = []
+    for label, name in zip(labels, _names(labels), strict=True):
+        table = as_table(samples[label], name)
+        # Taking rows copies them, so a comparison that is made again does not see later changes.
+        tables.append(table.take(np.arange(table.length), name))
     options = dict(options)
     for option in _BY_ROW:
         arrays = options[option]

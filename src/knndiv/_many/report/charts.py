@@ -95,4 +95,4 @@ def timeline(words: Words) -> Figure:
         charts.append(Chart(short_name(name), Plot(boxes, height=0.9)))
     key = "A strip is dark where its column leads, and pale where it is second or third."
     title = f"{words.measure} of each period, against {words.reference}"
-    return Figure(title, charts, legend, key * (len(charts) > 1), across=1)
+    return Figure(title, charts, legend, key if len(charts) > 1 else "", across=1)

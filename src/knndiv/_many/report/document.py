@@ -100,8 +100,8 @@ def _cells(row: Row, words: Words, scale: Scale) -> dict[str, str | Cell]:
         cells[measure] = wording.format_estimate(estimate)
         cells["95% range"] = Cell(wording.format_range(estimate), span=scale.span(row))
         for standing in (each for each in words.standings if each.row is row):
-            spread = f" ({standing.best} to {standing.worst})" * (standing.best != standing.worst)
-            cells["Rank"] = f"{standing.rank or 'none'}{spread}"
+            rank, best, worst = standing.rank or "none", standing.best, standing.worst
+            cells["Rank"] = str(rank) if best == worst else f"{rank} ({best} to {worst})"
             cells["Near copies"] = percent(round(row.outcome.near_copies or 0, 3))
         cells["p"] = wording.format_p_value(row.adjusted_p_value).removeprefix("p ").lstrip("= ")
     cells["Verdict"] = str(row.status)
@@ -126,7 +126,8 @@ def _matrix(words: Words) -> Table:
         for number, label in enumerate(order, start=1)
     ]
     keys = ["Like samples stand side by side."]
-    keys += ["A star marks a pair that clearly differs."] * bool(words.alarms)
+    if words.alarms:
+        keys.append("A star marks a pair that clearly differs.")
     keys += [f"{words.name(row)}: {row.status}." for row in overview.rows if not row.outcome]
     header = ["", *(str(number + 1) for number in range(len(order)))]
     return Table(f"{words.measure} of each pair", header, rows, " ".join(keys))

@@ -119,9 +119,8 @@ class Words:
                 f"is {wording.describe_score(score)}, {wording.SCALE}, which is "
                 f"{wording.size_word(score.value)}."
             )
-            if (
-                top := max(contenders, key=lambda row: row.hellinger2.value)
-            ).hellinger2.value > score.value:
+            top = max(contenders, key=lambda row: row.hellinger2.value)
+            if top.hellinger2.value > score.value:
                 sentences.append(
                     f"{self.name(top)} scores {wording.format_estimate(top.hellinger2)}, but that "
                     "could be chance."
@@ -179,8 +178,9 @@ class Words:
         if len(ranked) < 2:
             return []
         rivals = [each.row.sample for each in ranked[1:] if each.best == 1]
-        closest = self.name(ranked[0].row)
-        start = "Of those that have a rank, " * (len(ranked) < len(self.standings)) + closest
+        start = self.name(ranked[0].row)
+        if len(ranked) < len(self.standings):
+            start = f"Of those that have a rank, {start}"
         if rivals:
             return [
                 f"{start} has the closest value, but the order is not settled: "
@@ -195,10 +195,8 @@ class Words:
             return []
         groups = find_likeness(self.overview).groups
         together = [_titles(group) for group in groups if len(group) > 1]
-        if not together:
-            return ["Every pair that was compared differs."] * (
-                len(self.alarms) == len(self.overview.compared)
-            )
+        if not together and len(self.alarms) == len(self.overview.compared):
+            return ["Every pair that was compared differs."]
         return [f"No clear difference was found among {names}." for names in together]
 
     def _how_sure(self) -> str:

@@ -143,7 +143,8 @@ class TextReader(Reader):
         """The first line of each whole record, and the line after the last."""
         is_start = np.ones(len(lines), bool)
         odd = np.flatnonzero(pc.count_substring(lines, '"').to_numpy() % 2)
-        mark, quoted = self._mark + r"\t" * (self._dialect.separator == SPACE), r' *"([^"]|"")*'
+        mark = rf"{self._mark}\t" if self._dialect.separator == SPACE else self._mark
+        quoted = r' *"([^"]|"")*'
         cell = rf'{quoted}"([^"{mark}][^{mark}]*)?| *([^" {mark}][^{mark}]*)?'
         is_open = rf"^(({cell})[{mark}])*{quoted}$"
         suspects = lines.take(odd)

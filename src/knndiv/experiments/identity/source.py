@@ -85,7 +85,8 @@ def _resolve(dotted: str) -> list[tuple[str, str]]:
     if name is None:
         own, further = [], [f"{module_name}.{each}" for each in sorted(module.names())]
     elif name in module.names():
-        own, further = [(module_name, name)] * (name in module.statements), module.imports[name]
+        own = [(module_name, name)] if name in module.statements else []
+        further = module.imports[name]
     else:
         raise ImportError(f"{dotted} names no module or definition of ours.")
     return own + [definition for each in further for definition in _resolve(each)]
