@@ -9,6 +9,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+from joblib.externals.loky import get_reusable_executor
 from measuring import CORES, in_own_process, save, timed
 
 import knndiv
@@ -35,9 +36,10 @@ def measure(call: str, comparisons: int, cores: int) -> dict[str, object]:
 
     run({period: table[:50] for period, table in draw(FEW_COMPARISONS).items()})
     periods = draw(comparisons)
-    return {"call": call, "comparisons": comparisons, "cores": cores} | timed(lambda: run(periods))[
-        1
-    ]
+    _, cost = timed(lambda: run(periods))
+    # This process could not end until joblib's idle workers did, which takes five minutes.
+    get_reusable_executor(reuse=True).shutdown()
+    return {"call": call, "comparisons": comparisons, "cores": cores} | cost
 
 
 def main() -> None:
