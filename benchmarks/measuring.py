@@ -1,5 +1,6 @@
 """The time and the peak memory of one call."""
 
+import compileall
 import os
 import resource
 import subprocess
@@ -54,9 +55,14 @@ def cost_of_process(
 
 
 def check_out_release(folder: Path) -> Path:
+    """Clone the release into `folder`, and give it and today's code their bytecode."""
     checkout = folder / "release"
     subprocess.run(["git", "clone", "--quiet", ROOT, checkout], check=True)
     subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=checkout, check=True)
+    # Where Python writes no bytecode, a checkout that already has some would start sooner.
+    for root in checkout, ROOT:
+        for name in "src", "workflow":
+            compileall.compile_dir(root / name, quiet=1)
     return checkout
 
 

@@ -1,6 +1,6 @@
 """The CPU time and memory of `make figures` and of a new λ, beside those of release 6946a33.
 
-Each starts in an empty folder, with nothing compiled. It needs git, and takes about six minutes.
+Each starts in an empty folder, with no kernel compiled. It needs git, and takes about six minutes.
 Writes results/benchmarks/pipeline.csv, and fails if a target is missed.
 """
 

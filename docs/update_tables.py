@@ -38,12 +38,13 @@ def without_clean_commit(results: Path) -> list[Path]:
         for path in results.rglob("provenance.json")
     }
     for path in results.glob("benchmarks/*.csv"):
-        if "git_commit" in (timings := pd.read_csv(path)):
-            records[path] = timings.iloc[0]
+        # A study's table has its records in the study's folder. Any other is a timing.
+        if not (results / path.stem).is_dir():
+            records[path] = pd.read_csv(path).iloc[0]
     return sorted(
         path
         for path, code in records.items()
-        if not isinstance(code["git_commit"], str) or code["uncommitted_source"]
+        if not isinstance(code.get("git_commit"), str) or code["uncommitted_source"]
     )
 
 

@@ -45,6 +45,14 @@ def test_a_result_that_no_commit_reproduces_is_named(tmp_path, commit, is_dirty)
     assert found == [tmp_path / "bad", tmp_path / "benchmarks/bad_time.csv"]
 
 
+def test_a_timing_must_name_its_commit_and_the_table_of_a_study_need_not(tmp_path):
+    for folder in "benchmarks", "power":
+        (tmp_path / folder).mkdir()
+    for name in "power", "search":
+        (tmp_path / f"benchmarks/{name}.csv").write_text("trials,seconds\n20,1.5\n")
+    assert UPDATER["without_clean_commit"](tmp_path) == [tmp_path / "benchmarks/search.csv"]
+
+
 @pytest.mark.parametrize("cell", ["0.1 ± nan", float("nan")])
 def test_a_missing_cell_stops_the_update(monkeypatch, cell):
     monkeypatch.setitem(UPDATER["TABLES"], "holed", lambda: pd.DataFrame({"rmse": ["0.2", cell]}))
